@@ -1,6 +1,20 @@
-"""The euro market of 31 December 2025, with which the templates start."""
+"""The euro market of 31 December 2025, with which the templates start, and the sheet on which a user replaces it.
+
+Each figure on that sheet is a link that can be typed over. So what the user enters wins over EIOPA's file, the file
+wins over the sample, and a figure's name, such as ``ufr``, always stands for the figure in use. A table cannot hold
+links, so the rates in use are a result beside it: ``quotes_in_use``.
+"""
 
 import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from xlsolv.headless.addresses import Area, parse_position
+
+from . import kit
+from .kit import Between, Book, Check, Column, Input, OneOf, Sheet, style
+from .kit.blocks import Content
+from .kit.canvas import Entry
 
 VALUATION_DATE = dt.date(2025, 12, 31)
 SOURCE = "EUR swap rates of 31 December 2025, from EIOPA's workbook 'RFR extrapolation and VA calculation' (May 2026)."
@@ -23,3 +37,278 @@ EXAMPLE_LLFR_WEIGHTS = {20: 0.33, 25: 0.12, 30: 0.48, 40: 0.04, 50: 0.03}
 UFR = 0.033
 CRA = 0.001
 VA = 0.0014
+
+SAMPLE, FILE, ENTERED, DEFAULT = "Sample", "EIOPA's file", "Entered", "Default"
+"""How the text ``NAME_source`` begins."""
+
+_NO_FILE = 'eiopa_file=""'
+# Two vendors' closing rates differ by less, and those of two month-ends by more at some tenor.
+_LARGEST_GAP_BP = 3
+_YEARS = Between(1, 200)
+_SPREAD = Between(-0.05, 0.05)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The market with which a template starts."""
+
+    date: dt.date = VALUATION_DATE
+    rates: Mapping[int, float] = field(default_factory=lambda: SWAP_RATES)
+
+
+@dataclass(frozen=True)
+class MarketData:
+    """Formulas on the sheet's figures. Those that the methods give have no leading ``=``."""
+
+    sheet: Sheet
+    checks: list[Check]
+    caption: str
+    """Where the curve and the VA come from, in one line."""
+    warning: str
+    quotes_today: str
+    """The rates behind the curve of the current rules."""
+
+    def fitted_curve(self, va: str = "va", output: str = "curve", ufr: str = "ufr") -> str:
+        """The curve of the current rules, unrounded."""
+        return f'SW_CURVE({self.quotes_today},{ufr},cra,{va},"{output}",options_today)'
+
+    def current_curve(self, with_va: bool) -> str:
+        """EIOPA's own table, unless there is no file or something entered departs from it."""
+        if not with_va:
+            return f"IF(curve_is_published,EIOPA_CURVE(eiopa_file,eiopa_country,FALSE),{self.fitted_curve('0')})"
+        published = "EIOPA_CURVE(eiopa_file,eiopa_country,va<>0)"
+        return f"IF(AND(curve_is_published,OR(va=0,va=file_va)),{published},{self.fitted_curve()})"
+
+    def reformed_curve(self, va: str = "0", output: str = "curve", options: str = "options_2027") -> str:
+        return f'FSP_CURVE(quotes_in_use,ufr,cra,{va},"{output}",{options})'
+
+
+@dataclass(frozen=True)
+class _Link:
+    """An input, whose ``value`` is a formula for what it holds until it is typed over."""
+
+    input: Input
+    source: str
+    """A formula for where that value is from."""
+    in_file: str = ""
+    """A formula for EIOPA's own figure."""
+
+
+def add_sheet(
+    book: Book,
+    name: str = "Market data",
+    *,
+    currency: str | None = '"EUR"',
+    reform: bool = True,
+    va: float = VA,
+    va_2027: float | None = None,
+    phase_in_year: int | None = None,
+    file_first: bool = False,
+    names: Mapping[str, str] | None = None,
+    sample: Sample | None = None,
+) -> MarketData:
+    """The sheet, in columns B to M, and its names.
+
+    ``currency`` is a formula, or ``None`` for an input on this sheet. ``reform`` adds what the curve of 2027 needs.
+    ``va``, ``va_2027`` and ``phase_in_year`` are the sample's; without a ``va_2027`` there is no such input.
+    With ``file_first``, the user's quotes leave the current curve to EIOPA's file until ``curve_source`` is changed.
+    ``names`` gives a template's own names for ``llp`` and ``fsp``.
+    """
+    sample, called = sample or Sample(), {"llp": "llp", "fsp": "fsp", **(names or {})}
+    subtitle = "Give EIOPA's file, and the date, the parameters and the rates follow. What you type wins over the file."
+    sheet = book.sheet(name, "Market data", subtitle, widths={"B": 36, "C": 13, "D": 26, "E": 13})
+    book.define("sample_date", f"=DATE({sample.date.year},{sample.date.month},{sample.date.day})")
+    publication = [Input("eiopa_file", "Path of the zip file, folder or workbook", None)]
+    if currency is None:
+        currency = "currency"
+        publication.append(Input(currency, "Currency", "EUR"))
+    country = currency.strip('"') if currency.startswith('"') else f"={currency}"
+    publication.append(Input("eiopa_country", "Country or currency of the curve", country))
+    if file_first:
+        label = "With a file, today's curve follows the"
+        publication.append(Input("curve_source", label, "file", valid=OneOf("file", "quotes")))
+    sheet.inputs("B6", publication, title="EIOPA's publication of the month")
+    groups = {"Date and parameters": _parameters(va), "Curve": _conventions(currency, called["llp"])}
+    if reform:
+        groups["Rules of 2027"] = _reform(called["fsp"], va_2027)
+    row = 8 + len(publication)
+    for title, links in groups.items():
+        _add_links(book, sheet, row, title, links)
+        row += len(links) + 2
+    if reform:
+        row -= 2
+        year = Between(2027, 2200, whole=True)
+        phase_in = Input("phase_in_year", "Year of the phase-in, if permitted", phase_in_year, kit.INTEGER, year)
+        sheet.inputs(f"B{row}", [phase_in])
+        row += 3
+    _add_quotes(book, sheet, sample, reform)
+    _define_options(book, currency, called, reform, file_first)
+    sheet.note(
+        f"B{row - 1}:E{row + 1}",
+        "To undo what you typed over a figure, enter its link again: =default_ufr, =default_valuation_date, and so on. "
+        "To use EIOPA's rates again, clear your quotes.",
+    )
+    warning = f'=IF({_NO_FILE},"",{_quotes("warning")})'
+    own_curve = "IF(today_from_file,EIOPA_QUOTES(eiopa_file,eiopa_country),quotes_in_use)"
+    return MarketData(sheet, _checks(currency), _CAPTION, warning, own_curve if file_first else "quotes_in_use")
+
+
+_CAPTION = (
+    '="Rates: "&IF(today_from_file,"EIOPA\'s file",quotes_source)&". UFR "&FIXED(100*ufr,2)&"% ("&ufr_source&"), '
+    'CRA "&FIXED(10000*cra,0)&" bp ("&cra_source&"), VA "&FIXED(10000*va,0)&" bp ("&va_source&")."'
+)
+
+
+def _published(output: str, with_va: str = "FALSE") -> str:
+    return f'EIOPA_CURVE(eiopa_file,eiopa_country,{with_va},"{output}")'
+
+
+def _quotes(output: str) -> str:
+    return f'EIOPA_QUOTES(eiopa_file,eiopa_country,quotes,sample_quotes,"{output}")'
+
+
+def _file_or(item: Input, in_file: str, otherwise: str, unless: str = _NO_FILE) -> _Link:
+    """A link to EIOPA's figure. ``unless`` it applies, the input's own value stands, which is from ``otherwise``."""
+    link = replace(item, value=f"=IF({unless},{item.value},file_{item.name})")
+    return _Link(link, f'IF({unless},"{otherwise}","{FILE}")', in_file)
+
+
+def _parameters(va: float) -> list[_Link]:
+    figures = {
+        _published("date"): Input("valuation_date", "Valuation date", "sample_date", kit.DATE),
+        _published("ufr"): Input("ufr", "Ultimate forward rate (UFR)", UFR, kit.PERCENT2, Between(0, 0.1)),
+        _published("cra"): Input("cra", "Credit risk adjustment (CRA)", CRA, kit.PERCENT2, Between(0, 0.01)),
+        _published("va_in_curve", "TRUE"): Input("va", "Volatility adjustment (VA)", va, kit.PERCENT2, _SPREAD),
+    }
+    return [_file_or(item, in_file, SAMPLE) for in_file, item in figures.items()]
+
+
+def _conventions(currency: str, llp: str) -> list[_Link]:
+    last = Input(llp, "Last liquid point (years)", LAST_LIQUID_POINT, kit.INTEGER, _YEARS)
+    usual = f'IF({currency}="SEK",{llp}+10,MAX({llp}+40,60))'
+    point = Input("convergence_point", "Convergence point (years)", usual, kit.INTEGER, _YEARS)
+    instrument = Input("instrument", "The rates are of swaps, or zero rates", '"swap"', valid=OneOf("swap", "zero"))
+    frequency = Input("frequency", "Coupons a year", 1, kit.INTEGER, Between(1, 52, whole=True))
+    return [
+        _file_or(last, _published("llp"), DEFAULT),
+        _file_or(point, f"file_{llp}+{_published('convergence_period')}", DEFAULT),
+        *(_file_or(item, _quotes(item.name), DEFAULT, "NOT(rates_from_file)") for item in (instrument, frequency)),
+    ]
+
+
+def _reform(fsp: str, va_2027: float | None) -> list[_Link]:
+    point = f"=IF(rates_from_file,{_published('llp')},{LAST_LIQUID_POINT})"
+    links = [_Link(Input(fsp, "First smoothing point (years)", point, kit.INTEGER, _YEARS), f'"{DEFAULT}"')]
+    if va_2027 is not None:
+        # EIOPA publishes no VA of 2027: it depends on the undertaking. The sample's is of the sample's date only.
+        stale = 'AND(eiopa_file<>"",file_valuation_date<>sample_date)'
+        own = Input("va_2027", "Your own VA", f"=IF({stale},va,{va_2027})", kit.PERCENT2, _SPREAD)
+        links.append(_Link(own, f'IF({stale},"{_STAND_IN}","{SAMPLE}")'))
+    return links
+
+
+_STAND_IN = "Today's VA stands in"
+
+
+def _add_links(book: Book, sheet: Sheet, top: int, title: str, links: list[_Link]) -> None:
+    inputs = [replace(link.input, value=f"=default_{link.input.name}") for link in links]
+    sheet.inputs(f"B{top}", inputs, title=title)
+    heading = style.NOTE | style.UNDERLINED | {"valign": "bottom"}
+    _put(book, sheet, f"D{top - 1}", "Source", heading | style.INDENTED)
+    _put(book, sheet, f"E{top - 1}", FILE if links[0].in_file else None, heading | style.RIGHT)
+    for row, link in enumerate(links, top):
+        name = link.input.name
+        book.define(f"default_{name}", str(link.input.value))
+        linked = f"AND(ISFORMULA({name}),{name}=default_{name})"
+        source = f'=IF({name}="","Missing",IF({linked},{link.source},"{ENTERED}"))'
+        _put(book, sheet, f"D{row}", source, style.LINE | style.NOTE | style.INDENTED, f"{name}_source")
+        in_file = f'=IF({_NO_FILE},"",{link.in_file})' if link.in_file else None
+        look = style.LINE | style.NOTE | style.RIGHT | {"num_format": link.input.format}
+        _put(book, sheet, f"E{row}", in_file, look, f"file_{name}" if in_file else "")
+
+
+def _put(book: Book, sheet: Sheet, at: str, content: Content, look: style.Style, name: str = "") -> None:
+    sheet.canvas.put(parse_position(at), Entry(content, look, fits=False))
+    if name:
+        book.define(name, f"={sheet.canvas.reference(Area.parse(at))}")
+
+
+def _add_quotes(book: Book, sheet: Sheet, sample: Sample, reform: bool) -> None:
+    rates = {tenor: rate for tenor, rate in sample.rates.items() if reform or tenor <= LAST_LIQUID_POINT}
+    columns = [Column("maturity", kit.GENERAL, Between(0, 200)), Column("rate", kit.PERCENT4, Between(-0.1, 0.5))]
+    rows: list[list[Content]] = [[tenor, rate] for tenor, rate in rates.items()]
+    if reform:
+        columns.append(Column("weight", kit.PERCENT0, Between(0, 1)))
+        rows = [[tenor, rate, EXAMPLE_LLFR_WEIGHTS.get(tenor)] for tenor, rate in rates.items()]
+    quotes = sheet.table("G12", "quotes", columns, rows, title="Your quotes, before the CRA")
+    book.define("sample_quotes", "={" + ";".join(f"{tenor},{rate}" for tenor, rate in rates.items()) + "}")
+    from_file = _quotes("quotes") if reform else f"TAKE({_quotes('quotes')},,2)"
+    # A blank must stay blank, where Excel would make it a rate of zero.
+    in_use = f'=IF({_NO_FILE},IF(quotes="","",quotes),{from_file})'
+    formats = {column.header: column.format for column in columns}
+    sheet.result("K12", in_use, name="quotes_in_use", formats=formats, title="Rates in use")
+
+    tenors, levels = ("{" + ",".join(map(str, each)) + "}" for each in (rates, rates.values()))
+    book.define("sample_rates_left", f"=SUMPRODUCT(({quotes['maturity']}={tenors})*({quotes['rate']}={levels}))")
+    book.define("rates_from_file", f'=LEFT(quotes_source,{len(FILE)})="{FILE}"')
+    count = f"COUNT({quotes['rate']})"
+    typed = f'IF(sample_rates_left<2,"{ENTERED}",IF(sample_rates_left={count},"{SAMPLE}","{SAMPLE}, partly changed"))'
+    with_file = f'IF({_quotes("source")}="file","{FILE}"&IF({_quotes("exact")},"",", without Qb"),"{ENTERED}")'
+    source = f'=IF({_NO_FILE},IF({count}=0,"Missing",{typed}),{with_file})'
+    sheet.heading("G5", "Source of the rates in use", span=7)
+    _put(book, sheet, "G6", source, {"bold": True}, "quotes_source")
+    left_out = f'IF({_quotes("left_out")}>0,"The sample\'s quotes are of another market, and are not used. ","")'
+    longer = (
+        f'IF({_quotes("longer_source")}="none",IF(rates_from_file,"{_NONE_LONGER}",""),'
+        f'IF({_quotes("longer_source")}="quotes","The rates past the last liquid point are yours.",'
+        '"Past the last liquid point, the rates are the sample\'s, which are of the same day."))'
+    )
+    weights = '"The weights are those of the last liquid forward rate of 2027. EIOPA\'s final ones are unconfirmed."'
+    remark = f"=IF({_NO_FILE},{weights},{left_out}&{longer})" if reform else f'=IF({_NO_FILE},"",{left_out})'
+    sheet.note("G7:M10", remark)
+    book.define("quotes_remark", f"={sheet.canvas.reference(Area.parse('G7'))}")
+
+
+_NONE_LONGER = (
+    "EIOPA's file has no rate past the last liquid point, so the curve of 2027 is extrapolated from that point alone, "
+    "as the law does when no longer tenor is liquid. To use longer rates, enter only those, with their weights."
+)
+
+
+def _define_options(book: Book, currency: str, called: Mapping[str, str], reform: bool, file_first: bool) -> None:
+    llp = called["llp"]
+    quoted = '"instrument="&instrument&"; frequency="&frequency'
+    today = quoted
+    if file_first:
+        book.define("today_from_file", '=OR(rates_from_file,AND(eiopa_file<>"",curve_source="file"))')
+        today = f'IF(today_from_file,"instrument="&file_instrument&"; frequency="&file_frequency,{quoted})'
+    else:
+        book.define("today_from_file", "=rates_from_file")
+    book.define("options_today", f'={today}&"; llp="&{llp}&"; convergence_point="&convergence_point')
+    same = ",".join(f"{name}=file_{name}" for name in ("ufr", "cra", llp, "convergence_point"))
+    conventions = "OR(NOT(rates_from_file),AND(instrument=file_instrument,frequency=file_frequency))"
+    book.define("parameters_as_published", f"=AND({same},{conventions})")
+    book.define("curve_is_published", "=AND(today_from_file,parameters_as_published)")
+    if reform:
+        book.define("options_final", f'={quoted}&"; fsp="&{called["fsp"]}&"; currency="&{currency}')
+        book.define("options_2027", '=options_final&"; phase_in="&phase_in_year')
+
+
+def _checks(currency: str) -> list[Check]:
+    dated = "quotes", "ufr", "cra", "va"
+    samples = "+".join(f'(LEFT({name}_source,{len(SAMPLE)})="{SAMPLE}")' for name in dated)
+    of_sample = f'IF({samples}=0,"n/a",AND(valuation_date=sample_date,{currency}="EUR"))'
+    # Zero rates cannot be compared with swap rates.
+    gap = f'IF(instrument=file_instrument,{_quotes("largest_gap")}<={_LARGEST_GAP_BP}/10000,"n/a")'
+    agree = 'AND(parameters_as_published,va<>"",OR(va=0,va=file_va))'
+    return [
+        Check(
+            "The market data are of the valuation date",
+            f"=IF({_NO_FILE},{of_sample},valuation_date=file_valuation_date)",
+        ),
+        Check(
+            f"Your quotes are within {_LARGEST_GAP_BP} bp of those behind EIOPA's curve",
+            f'=IF(OR({_NO_FILE},rates_from_file),"n/a",{gap})',
+        ),
+        Check("The parameters in use are those in EIOPA's file", f'=IF({_NO_FILE},"n/a",{agree})'),
+    ]

@@ -45,6 +45,17 @@ def _example(*arguments: object) -> Example:
     return lambda folder: (str(example_publication(folder)), *arguments)
 
 
+def unrounded_curve(
+    publication: eiopa.Publication, published: eiopa.PublishedCurve, country: str, with_va: bool
+) -> SmithWilsonCurve:
+    """A published curve rebuilt from the calibration vector in ``publication``, which must be of the same month."""
+    rebuilt = SmithWilsonCurve(*eiopa.calibration_vector(publication, country, with_va), published.ufr, published.alpha)
+    maturities, spots = published.spots()
+    if np.abs(rebuilt.spot(maturities) - spots).max() > _ROUNDING:
+        raise InputError("the Qb_SW workbook does not give the published rates. Check that it is of the same month.")
+    return rebuilt
+
+
 @worksheet_function(category=_CATEGORY, example=_example("Euro", True), shared=_ROWS)
 def eiopa_curve(path: InputPath, country: str = "EUR", with_va: bool = False) -> Result:
     """A risk-free curve as EIOPA publishes it, from the month's zip file or its Term_Structures workbook.
@@ -84,12 +95,7 @@ def eiopa_curve(path: InputPath, country: str = "EUR", with_va: bool = False) ->
     def unrounded() -> Table | Missing:
         if not publication.all_of("Qb_SW"):
             return Missing("it needs the Qb_SW workbook too. Give the month's zip file or folder.")
-        rebuilt = SmithWilsonCurve(*eiopa.calibration_vector(publication, country, with_va), curve.ufr, curve.alpha)
-        if np.abs(rebuilt.spot(maturities) - spots).max() > _ROUNDING:
-            raise InputError(
-                "the Qb_SW workbook does not give the published rates. Check that it is of the same month."
-            )
-        return curve_table(rebuilt, maturities)
+        return curve_table(unrounded_curve(publication, curve, country, with_va), maturities)
 
     rounded = LogLinearCurve.from_spots(maturities, spots)
     table = curve_table(rounded, maturities)

@@ -2,7 +2,7 @@
 
 from .. import market_data
 from ..kit import Book
-from .inputs import add_liabilities, add_market_data
+from .inputs import add_liabilities
 from .reconciliation import add_reconciliation
 from .report import add_report
 from .workings import add_curves, add_measures, add_volatility_adjustment
@@ -26,11 +26,11 @@ def build() -> Book:
             "Each measure is shown alone against the basic curve: several of them exclude each other.",
         ],
     )
-    add_market_data(book)
+    market = market_data.add_sheet(book, currency=None, phase_in_year=2027)
     add_liabilities(book)
     add_curves(book)
     add_volatility_adjustment(book)
     add_measures(book)
     add_reconciliation(book)
-    add_report(book)
+    add_report(book, market)
     return book

@@ -10,11 +10,11 @@ RATE_TRANSITIONAL = '=TRANSITIONAL_RATE({curve}, liabilities, solvency1_rate, va
 
 
 def current_curve(va: str = "", output: str = "") -> str:
-    return f'SW_CURVE(quotes, ufr, cra, {va or 0}, "{output or "curve"}", current_options)'
+    return f'SW_CURVE(quotes_in_use, ufr, cra, {va or 0}, "{output or "curve"}", options_today)'
 
 
-def reformed_curve(va: str = "", output: str = "", options: str = "options_2027") -> str:
-    return f'FSP_CURVE(quotes, ufr, cra, {va or 0}, "{output or "curve"}", {options})'
+def reformed_curve(va: str = "", output: str = "", options: str = "options_final") -> str:
+    return f'FSP_CURVE(quotes_in_use, ufr, cra, {va or 0}, "{output or "curve"}", {options})'
 
 
 def both_regimes(formula: str, output: str) -> list[str]:

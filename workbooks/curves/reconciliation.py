@@ -23,11 +23,6 @@ def add_reconciliation(book: Book) -> None:
         "The current rules' curves against the published ones, which are rounded to 0.1 bp",
         widths={"B": 16, "C": 16, "D": 16},
     )
-    inputs = [
-        Input("eiopa_file", "EIOPA's zip file", None, note="Its path; blank to use the figures below"),
-        Input("eiopa_country", "Country", "=currency", note="A name or code"),
-    ]
-    sheet.inputs("B6", inputs, title="EIOPA's file", span=2)
     typed = [
         Input("published_date", "Reference date", market_data.VALUATION_DATE, DATE),
         Input("published_alpha", "Alpha", _PUBLISHED_ALPHAS[0], DECIMAL6, Between(0, 3)),

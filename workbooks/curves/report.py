@@ -1,12 +1,13 @@
 """The one-page report."""
 
 from ..kit import AMOUNT, DATE, Book, Check, Column, Figure, Series, Sheet, style
+from ..market_data import MarketData
 from .formulas import MATCHING, RATE_TRANSITIONAL, both_regimes, current_curve, reformed_curve
 
 _ROUNDING_BP = 0.051
 
 
-def add_report(book: Book) -> None:
+def add_report(book: Book, market: MarketData) -> None:
     sheet = book.report(
         "Report",
         "Curves and long-term guarantees",
@@ -69,13 +70,13 @@ def add_report(book: Book) -> None:
     reconciled = f'=IF(eiopa_date=valuation_date, AND(largest_gap<={_ROUNDING_BP}, alpha_gap<0.0000005), "n/a")'
     sheet.checks(
         "B50",
-        [Check("The current curves and alphas equal EIOPA's, within its rounding", reconciled)],
+        [Check("The current curves and alphas equal EIOPA's, within its rounding", reconciled), *market.checks],
         span=7,
         title="Checks",
     )
     doubts = [current_curve("va", "warning"), reformed_curve("", "warning")]
     doubts += [both_regimes(formula, "warning")[0][1:] for formula in (MATCHING, RATE_TRANSITIONAL)]
-    sheet.warnings("B51:I52", f'=TEXTJOIN(" ", TRUE, {", ".join(doubts)})')
+    sheet.warnings("B54:I55", f'=TEXTJOIN(" ", TRUE, {", ".join(doubts)})')
 
 
 def _effects(sheet: Sheet) -> None:
@@ -85,7 +86,7 @@ def _effects(sheet: Sheet) -> None:
         return f'="{label}, "&FIXED(10000*{current},0)&" / "&FIXED(10000*{reformed},0)&" bp"'
 
     with_va = [f"=CASHFLOW_PV({curve}, liabilities)" for curve in ("curve_current_va", "curve_2027_va")]
-    phased_in = f"=CASHFLOW_PV({reformed_curve(options='phase_in_options')}, liabilities)"
+    phased_in = f"=CASHFLOW_PV({reformed_curve(options='options_2027')}, liabilities)"
     measures = {
         "No measure": ["=best_estimate_current", "=best_estimate_2027"],
         "Phase-in of alpha": ["=best_estimate_current", phased_in],

@@ -69,7 +69,7 @@ def add_curves(book: Book) -> None:
         Figure("Last liquid forward rate", "=" + reformed_curve("", "llfr"), PERCENT4, "llfr", headline=True),
         Figure("The same with VA", "=" + reformed_curve("va_2027", "llfr"), PERCENT4),
         Figure("Alpha", "=" + reformed_curve("", "alpha"), PERCENT1),
-        Figure("Alpha, phased in", "=" + reformed_curve("", "alpha", "phase_in_options"), PERCENT1),
+        Figure("Alpha, phased in", "=" + reformed_curve("", "alpha", "options_2027"), PERCENT1),
     ]
     sheet.figures("B11", reformed, title="2027: first smoothing point")
     formats = {"start": INTEGER, "end": INTEGER, "forward": PERCENT4, "weight": PERCENT0}

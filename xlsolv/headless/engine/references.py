@@ -148,6 +148,15 @@ form("ISREF")(lambda scope, node: isinstance(scope.operand(node), Reference))
 form("TODAY")(lambda scope: float(to_serial(dt.date.today(), scope.source.book.date1904)))
 
 
+@form("ISFORMULA")
+def _is_formula(scope: Scope, node: Node) -> bool:
+    sheet, area = scope.reference(node)
+    if area.size > 1:
+        raise unsupported("ISFORMULA of several cells")
+    cell = sheet.cells.get(area.corner)
+    return cell is not None and (cell.formula is not None or cell.computed)
+
+
 @form("NOW")
 def _now(scope: Scope) -> float:
     now = dt.datetime.now()

@@ -120,7 +120,7 @@ def _takes_table(target: Target, text: str) -> bool:
 
 def _as_path(target: Target, text: str, reading: Reading) -> str | None:
     """A path made absolute: typed here it starts at the working directory, but in a cell at the workbook's."""
-    takes_path = any(kind is PATH or isinstance(kind, RangeKind) for kind in target.kinds)
+    takes_path = any(isinstance(kind, type(PATH) | RangeKind) for kind in target.kinds)
     if not (_exists(text) and (takes_path or re.search(r"[/\\]|\.\w{3,7}(#.*)?$", text))):
         return None
     reading.files.append(Path(text))
