@@ -20,10 +20,18 @@ MIXED = BOX.with_terms(
 )
 
 
-def test_legendre_pieces_are_scipys_scaled_to_mean_square_one():
+def test_legendre_pieces_are_scipys_scaled_to_mean_square_one_and_continued_along_their_tangents():
     columns = BOX.with_terms([(Piece(0, Family.LEGENDRE, k),) for k in range(1, 21)]).columns(POINTS)
     k = np.arange(1, 21)[:, None]
-    assert columns == pytest.approx(np.sqrt(2 * k + 1) * eval_legendre(k, (POINTS[:, 0] - 4) / 2), rel=1e-9)
+    z = (POINTS[:, 0] - 4) / 2
+    edge = z.clip(-1, 1)
+    slopes = np.array([np.polynomial.Legendre.basis(degree).deriv()(edge) for degree in k.ravel()])
+    assert columns == pytest.approx(np.sqrt(2 * k + 1) * (eval_legendre(k, edge) + slopes * (z - edge)), rel=1e-9)
+
+
+def test_powers_continue_along_their_tangents():
+    columns = BOX.with_terms([(Piece(1, Family.POWER, k),) for k in (1, 2, 3)]).columns(np.array([[4, -3.0], [4, 2]]))
+    assert columns.tolist() == [[-3, 2], [5, 3], [-7, 4]]
 
 
 @pytest.mark.parametrize("size", [4, 5, 12])
@@ -37,7 +45,8 @@ def test_the_three_kernels_agree():
     scale, target = np.random.default_rng(1).normal(size=(2, len(POINTS)))
     columns, coefficients = MIXED.columns(POINTS), np.array([1.0, 2, 3, 4])
     z = (POINTS[:, 0] - 4) / 2
-    assert columns[0] == pytest.approx(np.sqrt(7) * (5 * z**3 - 3 * z) / 2 * POINTS[:, 1] ** 2)
+    inside = (np.abs(z) <= 1) & (np.abs(POINTS[:, 1]) <= 1)
+    assert columns[0, inside] == pytest.approx((np.sqrt(7) * (5 * z**3 - 3 * z) / 2 * POINTS[:, 1] ** 2)[inside])
     assert MIXED.columns(POINTS, scale) == pytest.approx(columns * scale)
     assert MIXED.combine(POINTS, coefficients) == pytest.approx(coefficients @ columns)
     products, squares = MIXED.project(POINTS, scale, target)

@@ -128,7 +128,7 @@ def test_gam_effects_are_listed():
 def test_scenarios_outside_the_fitted_range_are_reported():
     scenarios = ["equity", -0.7, -0.5, 0, 0.5, 0.1]
     assert np.ravel(call("PROXY_VALUE", LINE, scenarios)[1:]) == pytest.approx([79, 85, 100, 115, 103])
-    assert call("PROXY_VALUE", LINE, scenarios, None, "ranges")[1] == ["equity", -0.5, 0.5, -0.7, 0.5, 0.2]
+    assert call("PROXY_VALUE", LINE, scenarios, None, "ranges")[1][:6] == ["equity", -0.5, 0.5, -0.7, 0.5, 0.2]
     assert "20% of the scenarios are outside" in call("PROXY_VALUE", LINE, scenarios, None, "warning")
     summary = _summary("PROXY_SCR", LINE, scenarios, 100, None, None, "summary")
     assert (summary["outside_share"], summary["tail_outside_share"], summary["scr_high"]) == (0.2, 1, "")

@@ -114,6 +114,23 @@ def fitting_columns(points: Frame, values: Frame | None, factors: Records | None
     return FittingColumns(matrix, value, settings | {"factors": names}, doubts + sign_doubts)
 
 
+def nested_columns(
+    points: Frame, values: Frame | None, factors: Sequence[str], header: str | None
+) -> tuple[tuple[FloatArray, FloatArray, FloatArray], list[str]]:
+    """Nested points, their values and the standard errors of these, which are zero unless stated; and any doubt."""
+    results, argument = (values, "nested_values") if values else (points, "nested")
+    if len(results.values) != len(points.values):
+        raise InputError(
+            f"there are {len(points.values):,} nested points but {len(results.values):,} values. Give a row of each."
+        )
+    matrix, doubts = factor_columns(points, factors, "nested")
+    value = results.values[:, value_column(results, argument, header, [] if values else factors)]
+    variances = _noise_settings([points, values] if values else [points], factors).get("variances", np.zeros(1))
+    if variances.min() < 0:
+        raise InputError(f"{argument}: a standard error or variance is negative. Correct it.")
+    return (matrix, value, np.sqrt(variances)), doubts
+
+
 def _sign_doubts(header: str) -> list[str]:
     """A proxy's table does not say what it is a proxy of, and PROXY_SCR takes it for own funds."""
     if plain_name(header) not in _LIABILITY_HEADERS:
@@ -162,7 +179,8 @@ def value_column(frame: Frame, argument: str, header: str | None, factors: Seque
         and not _is_label(name, frame.values[:, j])
     ]
     usual = [j for j in possible if plain_name(frame.names[j]) in _VALUE_HEADERS]
-    for found in (possible, usual):
+    counter = np.arange(1, len(frame.values) + 1)
+    for found in (possible, usual, [j for j in possible if not np.array_equal(frame.values[:, j], counter)]):
         if len(found) == 1:
             return found[0]
     raise InputError(

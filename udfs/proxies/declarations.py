@@ -56,14 +56,16 @@ class ProxyScenarios(Group):
     scenarios: Points
 
 
+WARNING_ROW = {"warning": "warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none."}
 PROXY_COLUMNS = "kind [Kind of row; text], low [Fitted from; number], high [Fitted to; number]"
 """Of a proxy's own table."""
 SCENARIO_ROWS = {
-    "ranges": "ranges: Each factor's fitted range, its range in the scenarios, and the share of them outside.",
+    "ranges": "ranges: Each factor's fitted range, its range in the scenarios, the share outside, and how far.",
     "range_columns": """
         factor [Risk factor; text], low [Fitted from; number], high [Fitted to; number]
         minimum [Lowest in the scenarios; number], maximum [Highest in the scenarios; number]
         outside_share [Share outside the fitted range; rate]
+        furthest_outside [Furthest outside, as a share of the range; percent]
     """,
     "scenarios": "scenarios [Scenarios; count]: The number of scenarios.",
     "outside_share": """

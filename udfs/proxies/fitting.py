@@ -15,11 +15,13 @@ from xlsolv.proxies import (
     sobol_design,
 )
 from xlsolv.proxies.basis import MAX_DEGREE, MAX_TERMS
+from xlsolv.proxies.cross_validation import MAX_FOLDS
 from xlsolv.proxies.residuals import ResidualBand, residual_bands
 from xlsolv.proxies.table import covariance_table
 
 from .arguments import Factors, Points, factor_columns, value_column
-from .declarations import CATEGORY, PROXY_COLUMNS, FittingData, Regression
+from .declarations import CATEGORY, PROXY_COLUMNS, WARNING_ROW, FittingData, Regression
+from .diagnostics import base_error, todays_state
 
 _GRID = [(rate / 100, equity / 10) for rate in (-1, 0, 1, 2) for equity in (-4, -2, 0, 2, 4)]
 _POINTS = [["rate", "equity", "value"], *([r, e, round(100 + 400 * r + 30 * e - 20 * e * e, 6)] for r, e in _GRID)]
@@ -61,33 +63,50 @@ def proxy_design(
 def _is_long_fit(inputs: Mapping[str, Any]) -> bool:
     rows, columns = inputs["points"].values.shape
     tuned = inputs.get("degree") is not None or inputs.get("max_terms") is not None
-    return bool(inputs.get("method") == "gam" or columns > 12 or rows * columns > (20_000 if tuned else 200_000))
+    repeated = bool(inputs.get("folds")) and rows > 1000
+    return bool(
+        inputs.get("method") == "gam" or repeated or columns > 12 or rows * columns > (20_000 if tuned else 200_000)
+    )
 
 
-@worksheet_function(category=CATEGORY, example=(_POINTS,), heavy=_is_long_fit, shared={"proxy": PROXY_COLUMNS})
+@worksheet_function(
+    category=CATEGORY,
+    example=(_POINTS,),
+    heavy=_is_long_fit,
+    trailing=("base", "base_point"),
+    shared={"proxy": PROXY_COLUMNS} | WARNING_ROW,
+)
 def proxy_fit(
     data: FittingData,
+    base: float | None = None,
+    base_point: Points | None = None,
     *,
     method: Method = "adaptive",
     regression: Regression,
     degree: Annotated[int, Integer(low=1, high=MAX_DEGREE)] | None = None,
     max_terms: Annotated[int, Integer(low=2, high=MAX_TERMS)] | None = None,
     smoothing: Positive | None = None,
+    folds: Annotated[int, Integer(low=0, high=MAX_FOLDS)] | None = None,
 ) -> Result:
     """Fit a proxy function to your own model's values at its fitting points.
 
     The proxy is a table, which PROXY_VALUE and PROXY_SCR take. It is the sum of value times term, with each factor
     scaled to z = (2x - low - high) / (high - low). Lk is the Legendre polynomial of degree k in z times
-    sqrt(2k + 1), Zk is z^k, and Bk/n is the k-th of n cubic B-splines.
+    sqrt(2k + 1), Zk is z^k, and Bk/n is the k-th of n cubic B-splines. Outside the fitted range, each continues as a
+    straight line.
 
     A column weight (such as the number of inner paths), variance or std_error beside the values states their noise.
 
     Parameters
     ----------
+    base: Your model's accurate value at the base point, for the proxy's error there.
+    base_point: Today's value of each factor, in a row under their names. Default: zero for all.
     method: adaptive grows an orthonormal polynomial, cp selects powers by Mallows' Cp, gam fits P-splines.
-    degree: The highest total degree of a polynomial. Default: 8 for adaptive, 4 for cp.
+    degree: The highest total degree of a polynomial. Default: 8 for adaptive, or less if cross-validation finds that
+        better; 4 for cp.
     max_terms: The most terms that the proxy may have. Default: 300 for adaptive, 600 for a GAM without a formula.
     smoothing: One penalty for all of a GAM's splines, as pyGAM's lam. Default: each is chosen by GCV.
+    folds: The folds of the cross-validation; 0 for none. Default: 5 on a small sample, else 0.
 
     Tables
     ------
@@ -119,6 +138,9 @@ def proxy_fit(
     mallows_cp [Mallows' Cp; small_amount]: Mallows' Cp of the chosen terms.
     weight_ratio [Largest weight over the smallest; small_amount]: The largest weight over the smallest; 1 if all points
         counted alike.
+    {warning}
+    cv_rmse [Cross-validated error; number]: The root mean square error at points held out of the fit, noise included.
+    base_error [Error at the base point; number]: The proxy's value at the base point less base, with its fitting error.
     """
     columns = data.columns(regression.value)
     fit = fit_proxy(
@@ -130,9 +152,11 @@ def proxy_fit(
         max_terms=max_terms,
         terms=regression.terms,
         smoothing=smoothing,
+        folds=folds,
         **columns.settings,
     )
     proxy = fit.proxy
+    today, doubts = todays_state(proxy, base_point)
     return Result(
         {
             "method": method,
@@ -146,6 +170,8 @@ def proxy_fit(
             "gcv": fit.gcv,
             "mallows_cp": Missing("it belongs to method=cp.") if fit.mallows_cp is None else fit.mallows_cp,
             "weight_ratio": fit.weights.max() / fit.weights.min(),
+            "cv_rmse": Missing("add the option folds=5.") if fit.cv_rmse is None else fit.cv_rmse,
+            "base_error": Missing("it needs the argument base.") if base is None else base_error(proxy, today, base),
         },
         {
             "proxy": proxy_table(proxy),
@@ -155,7 +181,7 @@ def proxy_fit(
             ),
             "effects": _effects_table(fit),
         },
-        [*columns.doubts, *fit.warnings],
+        [*columns.doubts, *doubts, *fit.warnings],
     )
 
 

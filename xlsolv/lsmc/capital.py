@@ -197,6 +197,7 @@ def fit_value_proxy(model: RiskModel, fitting: FittingPoints, method: Method) ->
         factors=[name for name, varies in zip(model.factors, varying, strict=True) if varies],
         method=method,
         bounds=(fitting.low[varying], fitting.high[varying]),
+        folds=0,
     )
     return ValueProxy(fit.proxy, varying, fit.warnings, model.exact_value)
 

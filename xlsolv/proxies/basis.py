@@ -1,4 +1,7 @@
-"""The terms of a proxy. Each is a product of functions of single risk factors, scaled to z in [-1, 1]."""
+"""The terms of a proxy. Each is a product of functions of single risk factors, scaled to z in [-1, 1].
+
+Outside that range every such function continues along its tangent: a high power would soon swamp all else.
+"""
 
 import functools
 from dataclasses import dataclass, replace
@@ -23,7 +26,7 @@ class Family(IntEnum):
     POWER = 1
     """z^k."""
     SPLINE = 2
-    """The k-th of ``size`` cubic B-splines on equally spaced knots, continued outside [-1, 1] as a straight line."""
+    """The k-th of ``size`` cubic B-splines on equally spaced knots."""
 
 
 class Piece(NamedTuple):

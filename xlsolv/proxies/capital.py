@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from xlsolv.arrays import FloatArray
+from xlsolv.errors import InputError
+from xlsolv.proxies.correction import Correction, nested_correction
 from xlsolv.proxies.data import as_points
 from xlsolv.proxies.proxy import Proxy
+from xlsolv.results import Estimate
 from xlsolv.risk import Interval, es_interval, var_interval
 
 
@@ -32,6 +35,8 @@ class ProxyCapital:
     """The mean of the scenarios ranked around the quantile."""
     quantile_index: int
     """The position of the scenario whose loss is the SCR."""
+    correction: Correction | None = None
+    """From nested values. It is part of ``scr`` and ``es``, where its error takes the place of the fitting error."""
 
 
 def proxy_capital(
@@ -41,11 +46,15 @@ def proxy_capital(
     discount: float = 1.0,
     level: float = 0.995,
     confidence: float = 0.95,
+    nested: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
 ) -> ProxyCapital:
     """The quantile of the loss ``base - discount * proxy(scenario)``, with ``base`` today's own funds.
 
     A small change of the coefficients moves a quantile by the mean change of the scenarios at it, and the
     expected shortfall by that of the scenarios beyond it. This gives their fitting errors.
+
+    ``nested`` holds points near the quantile that took no part in the fit, their accurate values, and the standard
+    errors of these values, or 0.
     """
     points = as_points(scenarios)
     losses = base - discount * proxy.predict(points)
@@ -55,10 +64,21 @@ def proxy_capital(
     reach = min(max((len(losses) - rank) // 5, 2), len(losses) - 1 - rank, rank)
     ends = np.partition(losses, [rank - reach, rank + reach])[[rank - reach, rank + reach]]
     near, tail = points[(losses >= ends[0]) & (losses <= ends[1])], losses >= scr.value
+    quantile_index, correction = int(np.argmax(losses == scr.value)), None
     if proxy.covariance is not None:
         fitting_error = abs(discount) * proxy.std_error_of_mean(near)
-        scr = _widened(scr, fitting_error, confidence)
-        es = _widened(es, abs(discount) * proxy.std_error_of_mean(points[tail]), confidence)
+    if nested is not None:
+        by_proxy, (values, noise) = proxy.predict(nested[0]), (np.ravel(part).astype(float) for part in nested[1:])
+        if len(values) != len(by_proxy) or len(noise) not in (1, len(values)) or not np.isfinite(values + noise).all():
+            raise InputError(f"nested: there are {len(by_proxy):,} points. Give a finite value for each.")
+        noise = np.broadcast_to(discount * noise, values.shape)
+        correction = nested_correction(losses, level, base - discount * by_proxy, base - discount * values, noise)
+        multiple = float(stdtrit(correction.freedom, (1 + confidence) / 2))
+        scr, es = _moved(scr, correction.scr, multiple), _moved(es, correction.es, multiple)
+    elif fitting_error is not None:
+        multiple = float(ndtri((1 + confidence) / 2))
+        scr = _moved(scr, Estimate(0.0, fitting_error), multiple)
+        es = _moved(es, Estimate(0.0, abs(discount) * proxy.std_error_of_mean(points[tail])), multiple)
     outside = proxy.outside(points)
     return ProxyCapital(
         losses,
@@ -69,12 +89,13 @@ def proxy_capital(
         outside_share=float(outside.mean()),
         tail_outside_share=float(outside[tail].mean()),
         biting_scenario=near.mean(axis=0),
-        quantile_index=int(np.argmax(losses == scr.value)),
+        quantile_index=quantile_index,
+        correction=correction,
     )
 
 
-def _widened(interval: Interval, std_error: float, confidence: float) -> Interval:
-    """The interval with an independent normal error added to each side in quadrature."""
-    margin, value = float(ndtri((1 + confidence) / 2)) * std_error, interval.value
-    low, high = value - math.hypot(value - interval.low, margin), value + math.hypot(interval.high - value, margin)
-    return Interval(value, low, high, math.hypot(interval.std_error, std_error))
+def _moved(interval: Interval, shift: Estimate, multiple: float) -> Interval:
+    """The interval plus an independent ``shift``, of whose error a ``multiple`` joins each side in quadrature."""
+    std_error, value = shift.std_error or 0.0, interval.value + shift.value
+    below, above = (math.hypot(end - interval.value, multiple * std_error) for end in (interval.low, interval.high))
+    return Interval(value, value - below, value + above, math.hypot(interval.std_error, std_error))

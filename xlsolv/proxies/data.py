@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlsolv.arrays import FloatArray
+from xlsolv.arrays import BoolArray, FloatArray
 from xlsolv.errors import InputError
 from xlsolv.proxies.basis import MAX_FACTORS, Basis
 from xlsolv.proxies.chunks import STREAM_ROWS, sum_over_chunks
@@ -39,6 +39,9 @@ class FittingData:
     def mean(self) -> float:
         """The weighted mean value. Regressions take it out first, to keep their sums of squares accurate."""
         return float(np.average(self.values, weights=self.weights))
+
+    def rows(self, chosen: BoolArray) -> "FittingData":
+        return FittingData(self.box, self.points[chosen], self.values[chosen], self.weights[chosen])
 
     def require_points(self, terms: int, model: str, remedy: str) -> None:
         if self.count < POINTS_PER_TERM * terms:

@@ -1,5 +1,6 @@
 """From fitting points to a proxy, by any method."""
 
+import functools
 import math
 import typing
 from collections.abc import Mapping, Sequence
@@ -14,8 +15,9 @@ from xlsolv import progress
 from xlsolv.arrays import FloatArray
 from xlsolv.errors import InputError, suggest
 from xlsolv.proxies.basis import MAX_DEGREE, MAX_TERMS
+from xlsolv.proxies.cross_validation import FOLDS, MAX_FOLDS, best_degree, held_out_errors, is_small_sample
 from xlsolv.proxies.data import FittingData, check_collinearity, fitting_data
-from xlsolv.proxies.effects import read_formula, suggest_effects
+from xlsolv.proxies.effects import Effect, read_formula, suggest_effects
 from xlsolv.proxies.noise import relative_variances
 from xlsolv.proxies.polynomials import check_full_polynomial, select_adaptively, select_by_cp
 from xlsolv.proxies.proxy import Proxy
@@ -27,6 +29,9 @@ Noise = Literal["estimate", "equal"]
 ADAPTIVE_DEGREE = 8
 ADAPTIVE_TERMS = 300
 CP_DEGREE = 4
+_TRIED_DEGREES = (ADAPTIVE_DEGREE, 5, 4, 3, 2, 1)
+_FLATTERING = 1.5
+"""A cross-validated error of more than this many times the residuals' deviation is worth a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,8 @@ class ProxyFit:
     effects: Mapping[str, tuple[float, tuple[float, ...]]]
     """A GAM's effects by name, each with its effective number of terms and its smoothing parameters."""
     warnings: tuple[str, ...]
+    cv_rmse: float | None = None
+    """As ``rmse``, but at points held out of the fit and of the choice of terms; ``None`` without cross-validation."""
 
 
 def fit_proxy(
@@ -67,6 +74,7 @@ def fit_proxy(
     max_terms: int | None = None,
     terms: str | None = None,
     smoothing: float | Sequence[float] | None = None,
+    folds: int | None = None,
 ) -> ProxyFit:
     """Regress noisy ``values`` on ``points``, which have a row each and a column for each of ``factors``.
 
@@ -82,9 +90,13 @@ def fit_proxy(
     max_terms: The most terms that the proxy may have.
     terms: A GAM's formula, such as ``s(a, 12) + b + ti(a, b) + a:b:c``. Default: what an adaptive polynomial suggests.
     smoothing: A GAM's penalties, as pyGAM's ``lam``. Default: chosen by GCV.
+    folds: The folds of a cross-validation, which gives ``cv_rmse`` and chooses the degree of an adaptive polynomial
+        unless that is given. With 0 there is none. Default: 5 on a small sample, else 0.
     """
     noise = noise or ("estimate" if variances is None else "equal")
     _check_settings(method, noise, degree, max_terms, terms is not None or smoothing is not None)
+    if folds and not 2 <= folds <= MAX_FOLDS:
+        raise InputError(f"folds is {folds}. Give a whole number from 2 to {MAX_FOLDS}, or 0 for no cross-validation.")
     data = fitting_data(points, values, factors, weights, variances, bounds)
     effects = [] if terms is None else read_formula(terms, data.box.factors)
     if method == "gam":
@@ -93,24 +105,76 @@ def fit_proxy(
         gam.check_size(data, effects, max_terms)
     elif method == "cp":
         check_full_polynomial(data, degree or CP_DEGREE)
+    penalties = None if smoothing is None else tuple(np.ravel(smoothing).tolist())
+    recipe = _Recipe(method, noise, degree, max_terms, tuple(effects), penalties)
     # Chunks are shared among our own threads; BLAS's would make the last digits depend on the computer's cores.
     with threadpool_limits(1, "blas"):
         doubts = check_collinearity(data)
+        errors = None
+        with progress.stage(0.0, 0.0, "Cross-validating"):
+            if folds := (FOLDS * is_small_sample(*data.points.shape) if folds is None else folds):
+                recipe, errors = _cross_validate(data, recipe, folds)
+        data, regression = recipe.regress(data)
+        with progress.stage(0.9, 1.0, "Measuring the fitting error"):
+            fit = _summarise(data, regression, method, doubts)
+    return fit if errors is None else _with_held_out_errors(fit, errors, float(np.std(data.values)))
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """All that decides a fit, but for its data."""
+
+    method: Method
+    noise: Noise
+    degree: int | None
+    max_terms: int | None
+    effects: tuple[Effect, ...]
+    smoothing: tuple[float, ...] | None
+
+    def regress(self, data: FittingData) -> tuple[FittingData, Regression]:
+        """The data with the weights that were used, and the regression."""
+        degree, effects = self.degree or ADAPTIVE_DEGREE, list(self.effects)
         with progress.stage(0.0, 0.7, "Selecting a polynomial"):
-            if method == "adaptive":
-                data, regression = _adaptive(data, noise, degree or ADAPTIVE_DEGREE, max_terms or ADAPTIVE_TERMS)
-            elif method == "gam" and not effects:
-                data, polynomial = _adaptive(data, noise, degree or ADAPTIVE_DEGREE, ADAPTIVE_TERMS)
-                effects = suggest_effects(data, polynomial, max_terms)
-            elif noise == "estimate":
+            if self.method == "adaptive":
+                return _adaptive(data, self.noise, degree, self.max_terms or ADAPTIVE_TERMS)
+            if self.method == "gam" and not effects:
+                data, polynomial = _adaptive(data, self.noise, degree, ADAPTIVE_TERMS)
+                effects = suggest_effects(data, polynomial, self.max_terms)
+            elif self.noise == "estimate":
                 data = _pilot(data, ADAPTIVE_DEGREE, ADAPTIVE_TERMS)[0]
         with progress.stage(0.7, 0.9, "Fitting the proxy"):
-            if method == "cp":
-                regression = select_by_cp(data, degree or CP_DEGREE, max_terms or MAX_TERMS)
-            elif method == "gam":
-                regression = gam.fit_gam(data, effects, smoothing)
-        with progress.stage(0.9, 1.0, "Measuring the fitting error"):
-            return _summarise(data, regression, method, doubts)
+            if self.method == "cp":
+                return data, select_by_cp(data, self.degree or CP_DEGREE, self.max_terms or MAX_TERMS)
+            from xlsolv.proxies.gam import fit_gam
+
+            return data, fit_gam(data, effects, self.smoothing)
+
+
+def _cross_validate(data: FittingData, recipe: _Recipe, folds: int) -> tuple[_Recipe, FloatArray]:
+    """The recipe, with the best degree for an adaptive polynomial if it had none, and its held-out errors.
+
+    Among few points, some term of high degree always fits a few of them by chance, and is wild elsewhere.
+    """
+
+    @functools.cache
+    def errors_of(trial: _Recipe) -> FloatArray:
+        return held_out_errors(data, lambda part: trial.regress(part)[1], folds)
+
+    if recipe.degree is None and recipe.method != "cp" and not recipe.effects:
+        polynomial = replace(recipe, method="adaptive")
+        degree = best_degree(data, lambda degree: errors_of(replace(polynomial, degree=degree)), _TRIED_DEGREES)
+        recipe = replace(recipe, degree=degree)
+    return recipe, errors_of(recipe)
+
+
+def _with_held_out_errors(fit: ProxyFit, errors: FloatArray, deviation: float) -> ProxyFit:
+    cv_rmse, doubts = math.sqrt(float(np.mean(errors**2))), fit.warnings
+    if cv_rmse > _FLATTERING * fit.rmse + 1e-6 * deviation and deviation:
+        doubts += (
+            f"The proxy's error is {cv_rmse:.4g} at points that it was not fitted to, although its residuals show "
+            f"only {fit.rmse:.4g}. Judge it by cv_rmse, and run more fitting points.",
+        )
+    return replace(fit, cv_rmse=cv_rmse, warnings=doubts)
 
 
 def _check_settings(method: str, noise: str, degree: int | None, max_terms: int | None, gam_settings: bool) -> None:

@@ -14,19 +14,34 @@ from xlsolv.compiled import kernel
 
 _BLOCK = 256
 _LEGENDRE, _POWER = 0, 1
+_EDGE = 1 + 1e-12
+"""Rounding alone puts no point outside the fitted range."""
+
+
+@kernel()
+def _continue_linearly(z: FloatArray, family: int, degree: int, piece: FloatArray) -> None:
+    """Outside [-1, 1], replace a polynomial by its tangent at the nearer end."""
+    value = math.sqrt(2 * degree + 1) if family == _LEGENDRE else 1.0
+    slope = value * degree * (degree + 1) / 2 if family == _LEGENDRE else float(degree)
+    for i in range(len(z)):
+        if abs(z[i]) > _EDGE:
+            tangent = value + slope * (abs(z[i]) - 1)
+            piece[i] = -tangent if z[i] < 0 and degree % 2 else tangent
 
 
 @kernel()
 def _fill_pieces(points: FloatArray, low: FloatArray, high: FloatArray, pieces: IntArray, out: FloatArray) -> None:
     count = len(points)
     z, previous = np.empty(count), np.empty(count)
-    scaled_factor = -1
+    scaled_factor, outside = -1, 0
     for row in range(len(pieces)):
         factor, family, number, size = pieces[row, 0], pieces[row, 1], pieces[row, 2], pieces[row, 3]
         if factor != scaled_factor:
             middle, radius = (low[factor] + high[factor]) / 2, (high[factor] - low[factor]) / 2
+            outside = 0
             for i in range(count):
                 z[i] = (points[i, factor] - middle) / radius
+                outside += abs(z[i]) > _EDGE
             scaled_factor = factor
         piece = out[row]
         for i in range(count):
@@ -50,6 +65,8 @@ def _fill_pieces(points: FloatArray, low: FloatArray, high: FloatArray, pieces: 
                 outer, inner = max(2 - abs(from_peak), 0.0), max(1 - abs(from_peak), 0.0)
                 slope = math.copysign(outer * outer / 2 - 2 * inner * inner, -from_peak) * knots_per_unit
                 piece[i] = (outer * outer * outer - 4 * inner * inner * inner) * (1 / 6) + slope * (z[i] - inside)
+        if outside and number > 1 and family in (_LEGENDRE, _POWER):
+            _continue_linearly(z, family, number, piece)
 
 
 @kernel()

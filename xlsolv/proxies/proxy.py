@@ -37,6 +37,11 @@ class Proxy:
         rows, slack = self._points(points), 1e-12 * (self.basis.high - self.basis.low)
         return (rows < self.basis.low - slack) | (rows > self.basis.high + slack)
 
+    def distance_outside(self, points: ArrayLike) -> FloatArray:
+        """How far each factor of each point is outside its fitted range, as a share of that range's width."""
+        rows, low, high = self._points(points), self.basis.low, self.basis.high
+        return np.where(self.outside_by_factor(rows), np.maximum(low - rows, rows - high) / (high - low), 0.0)
+
     def std_error(self, points: ArrayLike) -> FloatArray:
         """The fitting error of the value at each point."""
         rows, covariance = self._points(points), self.known_covariance()
