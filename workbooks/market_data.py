@@ -42,7 +42,7 @@ SAMPLE, FILE, ENTERED, DEFAULT = "Sample", "EIOPA's file", "Entered", "Default"
 """How the text ``NAME_source`` begins."""
 
 _NO_FILE = 'eiopa_file=""'
-# Two vendors' closing rates differ by less, and those of two month-ends by more at some tenor.
+# In 2025, two vendors' closing rates differed by at most 2.1 bp. Those of two month-ends nearly always differ by more.
 _LARGEST_GAP_BP = 3
 _YEARS = Between(1, 200)
 _SPREAD = Between(-0.05, 0.05)
@@ -100,7 +100,7 @@ def add_sheet(
     *,
     currency: str | None = '"EUR"',
     reform: bool = True,
-    va: float = VA,
+    va: float | None = VA,
     va_2027: float | None = None,
     phase_in_year: int | None = None,
     file_first: bool = False,
@@ -110,7 +110,7 @@ def add_sheet(
     """The sheet, in columns B to M, and its names.
 
     ``currency`` is a formula, or ``None`` for an input on this sheet. ``reform`` adds what the curve of 2027 needs.
-    ``va``, ``va_2027`` and ``phase_in_year`` are the sample's; without a ``va_2027`` there is no such input.
+    ``va``, ``va_2027`` and ``phase_in_year`` are the sample's. A VA of ``None`` leaves its input out.
     With ``file_first``, the user's quotes leave the current curve to EIOPA's file until ``curve_source`` is changed.
     ``names`` gives a template's own names for ``llp`` and ``fsp``.
     """
@@ -150,13 +150,20 @@ def add_sheet(
     )
     warning = f'=IF({_NO_FILE},"",{_quotes("warning")})'
     own_curve = "IF(today_from_file,EIOPA_QUOTES(eiopa_file,eiopa_country),quotes_in_use)"
-    return MarketData(sheet, _checks(currency), _CAPTION, warning, own_curve if file_first else "quotes_in_use")
+    return MarketData(
+        sheet,
+        _checks(currency, va is not None),
+        _caption(va is not None),
+        warning,
+        own_curve if file_first else "quotes_in_use",
+    )
 
 
-_CAPTION = (
-    '="Rates: "&IF(today_from_file,"EIOPA\'s file",quotes_source)&". UFR "&FIXED(100*ufr,2)&"% ("&ufr_source&"), '
-    'CRA "&FIXED(10000*cra,0)&" bp ("&cra_source&"), VA "&FIXED(10000*va,0)&" bp ("&va_source&")."'
-)
+def _caption(has_va: bool) -> str:
+    figures = ['"UFR "&FIXED(100*ufr,2)&"% ("&ufr_source', '"CRA "&FIXED(10000*cra,0)&" bp ("&cra_source']
+    figures += ['"VA "&FIXED(10000*va,0)&" bp ("&va_source'] * has_va
+    rates = f'IF(today_from_file,"{FILE}",quotes_source)'
+    return f'="Rates: "&{rates}&". "&' + '&"), "&'.join(figures) + '&")."'
 
 
 def _published(output: str, with_va: str = "FALSE") -> str:
@@ -173,14 +180,14 @@ def _file_or(item: Input, in_file: str, otherwise: str, unless: str = _NO_FILE) 
     return _Link(link, f'IF({unless},"{otherwise}","{FILE}")', in_file)
 
 
-def _parameters(va: float) -> list[_Link]:
+def _parameters(va: float | None) -> list[_Link]:
     figures = {
         _published("date"): Input("valuation_date", "Valuation date", "sample_date", kit.DATE),
         _published("ufr"): Input("ufr", "Ultimate forward rate (UFR)", UFR, kit.PERCENT2, Between(0, 0.1)),
         _published("cra"): Input("cra", "Credit risk adjustment (CRA)", CRA, kit.PERCENT2, Between(0, 0.01)),
         _published("va_in_curve", "TRUE"): Input("va", "Volatility adjustment (VA)", va, kit.PERCENT2, _SPREAD),
     }
-    return [_file_or(item, in_file, SAMPLE) for in_file, item in figures.items()]
+    return [_file_or(item, in_file, SAMPLE) for in_file, item in figures.items() if item.value is not None]
 
 
 def _conventions(currency: str, llp: str) -> list[_Link]:
@@ -294,13 +301,13 @@ def _define_options(book: Book, currency: str, called: Mapping[str, str], reform
         book.define("options_2027", '=options_final&"; phase_in="&phase_in_year')
 
 
-def _checks(currency: str) -> list[Check]:
-    dated = "quotes", "ufr", "cra", "va"
+def _checks(currency: str, has_va: bool) -> list[Check]:
+    dated = ["quotes", "ufr", "cra", *["va"] * has_va]
     samples = "+".join(f'(LEFT({name}_source,{len(SAMPLE)})="{SAMPLE}")' for name in dated)
     of_sample = f'IF({samples}=0,"n/a",AND(valuation_date=sample_date,{currency}="EUR"))'
     # Zero rates cannot be compared with swap rates.
     gap = f'IF(instrument=file_instrument,{_quotes("largest_gap")}<={_LARGEST_GAP_BP}/10000,"n/a")'
-    agree = 'AND(parameters_as_published,va<>"",OR(va=0,va=file_va))'
+    agree = 'AND(parameters_as_published,va<>"",OR(va=0,va=file_va))' if has_va else "parameters_as_published"
     return [
         Check(
             "The market data are of the valuation date",

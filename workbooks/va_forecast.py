@@ -33,7 +33,7 @@ _NOTES = (
     "The dynamic VA is not EIOPA's formula. A shock to a spread is answered by a regression on that spread (link), "
     "and any other by the network, whose response varies severalfold with the seed.",
     "The VA's formula changes on 30 January 2027. Forecasts past that date continue the history as if it did not.",
-    f"The curve starts from the {market_data.SOURCE} For another currency, replace the swaps, UFR and CRA.",
+    f"Name EIOPA's file on Market data for the curve of another date or currency. The sample has {market_data.SOURCE}",
 )
 _SHOCKS = (
     ("Spreads widen", "credit_spread", 40, 1),
@@ -59,10 +59,11 @@ def build() -> Book:
     report = book.report("Report", "Volatility adjustment forecast", "=data_source")
     _settings(book)
     _data(book, simulated_market())
+    market = market_data.add_sheet(book, reform=False, va=None)
     va_nowcast.add_sheet(book)
     _forecast(book)
     _backtest(book)
-    _dynamic_va(book)
+    _dynamic_va(book, market)
     _report(report)
     return book
 
@@ -211,14 +212,12 @@ def _backtest(book: Book) -> None:
     sheet.result("N18", "=" + _backtest_call("countries"), name="by_country", formats=_SCORES, title="By country")
 
 
-def _dynamic_va(book: Book) -> None:
+def _dynamic_va(book: Book, market: market_data.MarketData) -> None:
     subtitle = "A shock to a spread is answered by the link to spreads, and any other by the network"
     sheet = book.sheet("Dynamic VA", "Dynamic VA", subtitle)
     sheet.note("B4", "=data_source")
     inputs = [
         Input("shock_horizon", "Months after the shock", 3, kit.INTEGER, Between(1, 60, whole=True)),
-        Input("ufr", "Ultimate forward rate", market_data.UFR, kit.PERCENT2, Between(0, 0.1)),
-        Input("cra", "Credit risk adjustment", market_data.CRA, kit.PERCENT2, Between(0, 0.01)),
         Input("spread_names", "Regressors that are spreads (auto: by header)", "auto"),
     ]
     sheet.inputs("B6", inputs, title="Settings", span=3)
@@ -247,18 +246,17 @@ def _dynamic_va(book: Book) -> None:
         formats=dict.fromkeys(("base_bp", "change_bp", "va_bp", "network_change_bp"), kit.DECIMAL1),
         title="The report's country, by scenario",
     )
-    columns = [Column("maturity", kit.INTEGER, Between(0, 150)), Column("rate", kit.PERCENT3, Between(-0.1, 0.5))]
-    sheet.table("N6", "quotes", columns, market_data.LIQUID_SWAP_RATES.items(), title="Par swaps")
-    spots = (f"DROP(CHOOSECOLS(SW_CURVE(quotes,ufr,cra,{va}),2),1)" for va in ("base_va", "shocked_va"))
+    spots = (f"DROP(CHOOSECOLS({market.fitted_curve(va)},2),1)" for va in ("base_va", "shocked_va"))
     rows = f'IF(with_regressors,HSTACK(SEQUENCE(150),{",".join(spots)}),HSTACK(1,"n/a","n/a"))'
     curves = sheet.result(
-        "Q6",
+        "N6",
         f'=VSTACK(HSTACK("maturity","base","shocked"),{rows})',
         name="curves",
         formats={"base": kit.PERCENT3, "shocked": kit.PERCENT3},
         title="Spot rates with the VA",
     )
-    _curve_chart(sheet, "U5:AB20", curves)
+    _curve_chart(sheet, "R5:Y20", curves)
+    sheet.checks("R23", market.checks, title="Checks of the curve", span=7)
 
 
 def _curve_chart(sheet: Sheet, at: str, curves: Block) -> None:

@@ -102,13 +102,15 @@ def add_settings(book: Book) -> None:
     sheet.parameters("B54", "scenario_settings", scenarios, title="Scenarios", prefix="scenario_")
 
 
-def add_market_data(book: Book) -> None:
+def add_histories(book: Book) -> None:
     """Each history of curves has nothing to its right, so that it can gain maturities."""
-    market = book.sheet("Market data", "Market data", samples.SAMPLE_NOTE, freeze="A7")
+    market = book.sheet("Histories", "Histories", "Of the short rate, an equity index and zero yields", freeze="A7")
     _history(market, "B6", "short_rates", "Short rate", samples.short_rates(), PERCENT3)
     _history(market, "E6", "equity_prices", "Equity index", samples.equity_prices(), DECIMAL2)
     _history(market, "H6", "zero_yields", "Zero yields", samples.yield_curves(), PERCENT3)
-    spreads = book.sheet("Spread data", "Spread data", samples.SAMPLE_NOTE, freeze="A7")
+    spreads = book.sheet(
+        "Spread history", "History of credit spreads", "For one class and rating of bond, by maturity", freeze="A7"
+    )
     _history(spreads, "B6", "credit_spreads", "Credit spreads", samples.spread_curves(), PERCENT3)
 
 

@@ -1,223 +1,192 @@
-"""One sheet for each model, all laid out alike: estimates, then charts, then the tables behind them."""
+"""One sheet for each model, all laid out alike: estimates, then charts. Their long tables have sheets of their own."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
 
-from xlsolv.functions import registry
+from xlsolv.headless.addresses import Area
 from xlsolv.models import MarketModel, TermStructureModel, samples
 
-from ..kit import (
-    DATE,
-    DECIMAL2,
-    DECIMAL3,
-    DECIMAL4,
-    GENERAL,
-    INTEGER,
-    MONTH,
-    PERCENT1,
-    PERCENT2,
-    PERCENT3,
-    SCIENTIFIC,
-    Block,
-    Book,
-    Series,
-    Sheet,
-)
-
-Call = Callable[[str], str]
-"""From an output's name to the call that gives it."""
+from ..kit import DECIMAL2, GENERAL, INTEGER, MONTH, Book, Figure, Series, Sheet
+from ..kit.style import FLAG
+from .tables import Call, by_parameter, column, function_of, headed
 
 CIR: Call = 'CIR_CALIBRATE(short_rates,,"{}",cir_options)'.format
 GARCH: Call = 'HN_GARCH_CALIBRATE(equity_prices,equity_rate,"{}")'.format
 VASICEK: Call = 'VASICEK2_CALIBRATE(zero_yields,,"{}",vasicek_options)'.format
 SPREADS: Call = 'SPREAD_CALIBRATE(credit_spreads,recovery,,"{}",spread_options)'.format
+_OPTION: Call = 'HN_GARCH_OPTION(garch_summary,100,SEQUENCE(11,1,75,5),1,"{}")'.format
 
-_CHARTS = ("I8:N23", "O8:T23", "I24:N39", "O24:T39", "I40:N55", "O40:T55")
-_WIDTHS = {"B": 19, **dict.fromkeys("CDEF", 11), "G": 17, "H": 3, **dict.fromkeys("IJKLMNOPQRST", 9.5)}
-_COUNTS = dict.fromkeys(("observations", "starts", "starts_at_best"), INTEGER) | {"log_likelihood": DECIMAL2}
-
-
-def formats(number_format: str, names: str) -> dict[str, str]:
-    return dict.fromkeys(names.split(), number_format)
-
-
-_ERRORS = {"maturity": GENERAL, "observations": INTEGER, "r_squared": PERCENT1} | formats(
-    PERCENT3, "market_mean model_mean market_std_dev model_std_dev bias rmse largest"
-)
-FAN_FORMATS = formats(PERCENT2, "mean p0.5 p5 p25 p50 p75 p95 p99.5")
-_DISTRIBUTION = FAN_FORMATS | formats(PERCENT2, "today std_dev") | {"maturity": GENERAL}
-VASICEK_FORMATS = formats(DECIMAL4, "k1 k2 k1_q k2_q rho volatility_ratio dt") | formats(
-    PERCENT3,
-    "theta1 theta2 theta1_q theta2_q sigma1 sigma2 h x1 x2 short_rate long_run_mean long_run_std_dev y_infinity rmse "
-    "r_squared",
-)
-_SPREAD_FORMATS = (
-    formats(DECIMAL4, "alpha rho alpha_q feller_ratio feller_ratio_q dt")
-    | formats(PERCENT3, "gamma gamma_q omega lambda0 intensity recovery rmse r_squared")
-    | {"quadrature_error": SCIENTIFIC}
-)
+_WIDTHS = {"B": 46, "C": 17, **dict.fromkeys("DEFG", 12), "H": 16, "I": 3, "J": 42, "K": 13}
+_CHART_COLUMNS = (("B", "C"), ("D", "H"), ("J", "K"))
+_CHART_ROWS = 16
+_FIT = ("observations", "dt", "log_likelihood", "converged")
+_FILTERED_FIT = (*_FIT, "rmse", "r_squared", "starts", "starts_at_best")
 
 
-def only(looks: dict[str, str], names: Iterable[str]) -> dict[str, str]:
-    """The formats of the rows or columns that a table has."""
-    return {name: looks[name] for name in names if name in looks}
-
-
-def _model_sheet(book: Book, name: str, subtitle: str, call: Call, model: MarketModel, looks: dict[str, str]) -> Sheet:
+def _model_sheet(
+    book: Book, name: str, subtitle: str, call: Call, model: MarketModel, fit: Sequence[str], held: Sequence[str]
+) -> tuple[Sheet, list[str]]:
+    """The sheet, and the places of its charts. ``held`` are the rows of the estimates that the model does not list."""
     sheet = book.sheet(name, f"{model.name[0].upper()}{model.name[1:]} model", subtitle, widths=_WIDTHS)
-    sheet.warnings("B4:T6", "=" + call("warning"))
-    prefix = name.lower()
-    estimated = only(looks, [*model.figures(), *(field.rstrip("_") for field in vars(model))])
-    sheet.result(
-        "B9",
-        "=" + call("intervals"),
-        name=f"{prefix}_intervals",
-        formats=estimated,
-        title="Estimates and 95% intervals",
+    sheet.warnings("B4:K6", "=" + call("warning"))
+    prefix, function = name.lower(), function_of(call)
+    rows = list(dict.fromkeys([*model.figures(), *held]))
+    headings = ("Estimate", "Std. error", "Lower end", "Upper end", "Status")
+    title = "Estimates and 95% intervals"
+    by_parameter(sheet, "B9", call("intervals"), function, rows, headings, name=f"{prefix}_intervals", title=title)
+    sheet.figures("J9", [Figure.declared(function.name, row, f"{prefix}_summary") for row in fit], title="The fit")
+    tops = (first := 12 + len(rows)), first + _CHART_ROWS
+    return sheet, [f"{left}{top}:{right}{top + _CHART_ROWS - 1}" for top in tops for left, right in _CHART_COLUMNS]
+
+
+def _data(call: Call, output: str, header: str) -> str:
+    return "=" + column(call(output), header)
+
+
+def _qq_chart(sheet: Sheet, at: str, call: Call, series: list[Series]) -> None:
+    normal = _data(call, "qq", "normal")
+    line = Series("Normal", normal, normal, "line")
+    title = "Residuals against the normal distribution"
+    sheet.scatter_chart(at, title, [line, *series], x_title="Normal quantile", x_format="0", y_format="0")
+
+
+def _distribution_chart(sheet: Sheet, at: str, call: Call, title: str) -> None:
+    maturity, today, mean, low, high = (
+        _data(call, "distribution", header) for header in ("maturity", "today", "mean", "p0.5", "p99.5")
     )
-    summarised = only(looks | _COUNTS, registry.find(call("").partition("(")[0]).summary)
-    # Without the warning, which stands in full at the top.
-    sheet.result("B29", f"=DROP({call('summary')},-1)", name=f"{prefix}_summary", formats=summarised, title="Summary")
-    return sheet
-
-
-def _qq_chart(sheet: Sheet, at: str, qq: Block, series: list[Series]) -> None:
-    line = Series("Normal", qq["normal"], qq["normal"], "line")
-    sheet.scatter_chart(
-        at, "Residuals against the normal law", [line, *series], x_title="Normal quantile", x_format="0", y_format="0"
-    )
-
-
-def _distribution_chart(sheet: Sheet, at: str, table: Block, title: str) -> None:
-    lines = [Series("Today", table["today"], table["maturity"]), Series("Expected", table["mean"], style="dashed")]
-    band = "0.5% to 99.5%", table["p0.5"], table["p99.5"]
-    sheet.fan_chart(at, title, lines, band, x_title="Maturity in years", y_format="0.0%")
+    lines = [Series("Today", today, maturity), Series("Expected", mean, style="dashed")]
+    sheet.fan_chart(at, title, lines, ("0.5% to 99.5%", low, high), x_title="Maturity in years", y_format="0.0%")
 
 
 def add_cir(book: Book) -> None:
-    looks = (
-        formats(DECIMAL4, "a sigma lambda a_q dt") | formats(PERCENT3, "b b_q r0 shift") | {"feller_ratio": DECIMAL2}
-    )
-    sheet = _model_sheet(
-        book, "CIR", "dr = a (b - r) dt + sigma sqrt(r + shift) dW", CIR, samples.SHORT_RATE_MODEL, looks
-    )
-    law = sheet.result(
-        "V9", "=" + CIR("distribution"), name="cir_law", formats=_DISTRIBUTION, title="Yields in one year"
-    )
-    fan_formula = '=MODEL_SCENARIOS(cir_summary,10,"fan","measure=real_world; paths=5000")'
-    fan = sheet.result(
-        "AH9",
-        fan_formula,
-        name="cir_fan",
-        formats=FAN_FORMATS,
-        title="Short rate, real-world scenarios",
-    )
+    subtitle = "dr = a (b - r) dt + sigma sqrt(r + shift) dW"
+    held = ("r0", "lambda", "shift")
+    sheet, charts = _model_sheet(book, "CIR", subtitle, CIR, samples.SHORT_RATE_MODEL, (*_FIT, "feller"), held)
     history = Series("Short rate", "=DROP(short_rates,1,1)", "=TAKE(DROP(short_rates,1),,1)")
-    sheet.line_chart(_CHARTS[0], "History of the short rate", [history], x_format=MONTH, y_format="0.0%", legend=False)
-    band = "0.5% to 99.5%", fan["p0.5"], fan["p99.5"]
-    median = Series("Median", fan["p50"], fan["time"])
-    sheet.fan_chart(
-        _CHARTS[1], "Short rate over ten years", [median], band, x_title="Years", x_format="0", y_format="0.0%"
-    )
-    _distribution_chart(sheet, _CHARTS[2], law, "Yields in one year")
+    sheet.line_chart(charts[0], "History of the short rate", [history], x_format=MONTH, y_format="0.0%", legend=False)
+    scenarios: Call = 'MODEL_SCENARIOS(cir_summary,10,"{}","measure=real_world; paths=5000")'.format
+    time, low, median, high = (_data(scenarios, "fan", header) for header in ("time", "p0.5", "p50", "p99.5"))
+    lines, band = [Series("Median", median, time)], ("0.5% to 99.5%", low, high)
+    sheet.fan_chart(charts[1], "Short rate over ten years", lines, band, x_title="Years", x_format="0", y_format="0.0%")
+    _distribution_chart(sheet, charts[2], CIR, "Yields in one year")
 
 
 def add_garch(book: Book) -> None:
-    looks = (
-        formats(SCIENTIFIC, "omega alpha h0")
-        | formats(DECIMAL4, "lambda beta persistence persistence_q dt")
-        | formats(DECIMAL2, "gamma gamma_q")
-        | formats(PERCENT2, "long_run_volatility volatility rate")
-    )
     subtitle = "Log return = r + lambda h + sqrt(h) z, and next h = omega + beta h + alpha (z - gamma sqrt(h))²"
-    sheet = _model_sheet(book, "GARCH", subtitle, GARCH, samples.EQUITY_MODEL, looks)
-    option = '=HN_GARCH_OPTION(garch_summary,100,SEQUENCE(11,1,75,5),1,"{}")'.format
-    prices = formats(DECIMAL3, "call put") | {"implied_volatility": PERCENT2}
-    check = formats(DECIMAL3, "call simulated std_error") | {"z": DECIMAL2}
-    smile = sheet.result(
-        "V9",
-        option("prices"),
-        name="garch_options",
-        formats=prices,
-        title="One-year options on an index of 100",
-    )
-    sheet.result("V24", option("check"), name="garch_check", formats=check, title="Closed form beside simulation")
-    qq = sheet.result("AB9", "=" + GARCH("qq"), name="garch_qq", formats=DECIMAL3, title="Quantiles of the residuals")
-    looks = {"date": DATE, "log_return": PERCENT2, "volatility": PERCENT1, "residual": DECIMAL2}
-    filtered = sheet.result(
-        "AF9", "=" + GARCH("filtered"), name="garch_filtered", formats=looks, title="Filtered volatility"
-    )
+    fit, held = (*_FIT, "volatility"), ("rate", "dt", "h0")
+    sheet, charts = _model_sheet(book, "GARCH", subtitle, GARCH, samples.EQUITY_MODEL, fit, held)
     history = Series("Index", "=DROP(equity_prices,1,1)", "=TAKE(DROP(equity_prices,1),,1)")
-    sheet.line_chart(_CHARTS[0], "History of the index", [history], x_format=MONTH, y_format="#,##0", legend=False)
-    volatility = Series("Volatility", filtered["volatility"], filtered["date"])
-    sheet.line_chart(
-        _CHARTS[1], "Filtered volatility, a year", [volatility], x_format=MONTH, y_format="0%", legend=False
-    )
-    _qq_chart(sheet, _CHARTS[2], qq, [Series("Residuals", qq["residual"])])
-    implied = Series("Implied volatility", smile["implied_volatility"], smile["strike"], "line+markers")
-    sheet.line_chart(
-        _CHARTS[3], "Implied volatility of one-year options", [implied], x_title="Strike", y_format="0%", legend=False
-    )
+    sheet.line_chart(charts[0], "History of the index", [history], x_format=MONTH, y_format="#,##0", legend=False)
+    volatility = Series("Volatility", _data(GARCH, "filtered", "volatility"), _data(GARCH, "filtered", "date"))
+    sheet.line_chart(charts[1], "Yearly volatility", [volatility], x_format=MONTH, y_format="0%", legend=False)
+    _qq_chart(sheet, charts[2], GARCH, [Series("Residuals", _data(GARCH, "qq", "residual"))])
+    smile = (_data(_OPTION, "prices", header) for header in ("implied_volatility", "strike"))
+    implied = Series("Implied volatility", next(smile), next(smile), "line+markers")
+    title = "Implied volatility of one-year options"
+    sheet.line_chart(charts[3], title, [implied], x_title="Strike", y_format="0%", legend=False)
 
 
 def add_vasicek(book: Book) -> None:
-    subtitle = "r = x1 + x2, with dx = k (theta - x) dt + sigma dW; names that end in _q are risk-neutral"
-    sheet = _model_sheet(book, "Vasicek", subtitle, VASICEK, samples.YIELD_MODEL, VASICEK_FORMATS)
-    factors = _curve_blocks(sheet, "vasicek", VASICEK, samples.YIELD_MODEL, VASICEK_FORMATS)
+    subtitle = "r = x1 + x2, with dx = k (theta - x) dt + sigma dW for each factor"
+    model, fit = samples.YIELD_MODEL, (*_FILTERED_FIT, "volatility_ratio", "short_rate")
+    sheet, charts = _model_sheet(book, "Vasicek", subtitle, VASICEK, model, fit, ("x1", "x2"))
+    _curve_charts(sheet, charts, VASICEK, model)
+    dates, first, second = (column(VASICEK("factors"), header) for header in ("date", "x1", "x2"))
     # Only the factors' sum and movements are identified, not their levels.
-    series = [Series("Short rate", f"={factors['x1']}+{factors['x2']}", factors["date"])]
-    series += [
-        Series(f"{name} less its average", f"={factors[name]}-AVERAGE({factors[name]})") for name in ("x1", "x2")
-    ]
-    sheet.line_chart(_CHARTS[2], "Filtered short rate and factors", series, x_format=MONTH, y_format="0.0%")
+    series = [Series("Short rate", f"={first}+{second}", f"={dates}")]
+    series += [Series(f"Factor {k} less its mean", f"={x}-AVERAGE({x})") for k, x in enumerate((first, second), 1)]
+    sheet.line_chart(charts[2], "Filtered short rate and factors", series, x_format=MONTH, y_format="0.0%")
 
 
 def add_spreads(book: Book) -> None:
-    subtitle = "Default intensity d lambda = alpha (gamma - lambda) dt + rho sqrt(lambda) dW; _q is risk-neutral"
-    sheet = _model_sheet(book, "Spreads", subtitle, SPREADS, samples.SPREAD_MODEL, _SPREAD_FORMATS)
-    factors = _curve_blocks(sheet, "spreads", SPREADS, samples.SPREAD_MODEL, _SPREAD_FORMATS)
-    intensity = Series("Intensity", factors["intensity"], factors["date"])
-    sheet.line_chart(
-        _CHARTS[2], "Filtered default intensity", [intensity], x_format=MONTH, y_format="0.0%", legend=False
-    )
+    subtitle = "The default intensity follows d lambda = alpha (gamma - lambda) dt + rho sqrt(lambda) dW"
+    model, fit = samples.SPREAD_MODEL, (*_FILTERED_FIT, "quadrature_error")
+    sheet, charts = _model_sheet(book, "Spreads", subtitle, SPREADS, model, fit, ("recovery", "intensity"))
+    _curve_charts(sheet, charts, SPREADS, model)
+    intensity = Series("Intensity", _data(SPREADS, "factors", "intensity"), _data(SPREADS, "factors", "date"))
+    title = "Filtered default intensity"
+    sheet.line_chart(charts[2], title, [intensity], x_format=MONTH, y_format="0.0%", legend=False)
 
 
-def _curve_blocks(sheet: Sheet, prefix: str, call: Call, model: TermStructureModel, looks: dict[str, str]) -> Block:
-    """The tables and charts that both filtered models have. Returns the factors, whose chart is the model's own."""
-
-    def table(at: str, output: str, title: str, number_formats: dict[str, str] | str) -> Block:
-        return sheet.result(at, "=" + call(output), name=f"{prefix}_{output}", formats=number_formats, title=title)
-
-    quote = model.quote
-    maxima = only(looks | _COUNTS, ["log_likelihood", *model.figures()])
-    table("V9", "maxima", "Local maxima, and the starts that reached each", maxima | {"converged": GENERAL})
-    errors = table("AP9", "errors", "Fit errors", _ERRORS)
-    last = table("BA9", "last_date", "Last date", {"maturity": GENERAL, "market": PERCENT3, "model": PERCENT3})
-    law = table("BE9", "distribution", f"{quote.title()}s in one year", _DISTRIBUTION)
-    factors = table("BQ9", "factors", "Filtered state", {"date": DATE} | dict.fromkeys(model.state, PERCENT3))
-    qq = table("BU9", "qq", "Quantiles of the residuals", DECIMAL3)
-
-    curves = [Series("Model", last["model"], last["maturity"]), Series("Market", last["market"], style="markers")]
-    sheet.line_chart(
-        _CHARTS[0], f"{quote.title()}s on the last date", curves, x_title="Maturity in years", y_format="0.0%"
-    )
+def _curve_charts(sheet: Sheet, charts: Sequence[str], call: Call, model: TermStructureModel) -> None:
+    """The charts that both filtered models have. The third place is left for the model's factors."""
+    quotes, years = f"{model.quote.title()}s", "Maturity in years"
+    maturity, fitted, market = (_data(call, "last_date", header) for header in ("maturity", "model", "market"))
+    curves = [Series("Model", fitted, maturity), Series("Market", market, style="markers")]
+    sheet.line_chart(charts[0], f"{quotes} on the last date", curves, x_title=years, y_format="0.0%")
     fitted, residuals = (f"TAKE(DROP({call(output)},1),,-1)" for output in ("fitted", "residuals"))
     history = [
-        Series("Market", f"=IFERROR({fitted}+{residuals},NA())", factors["date"]),
+        Series("Market", f"=IFERROR({fitted}+{residuals},NA())", _data(call, "factors", "date")),
         Series("Model", f"={fitted}"),
     ]
-    longest = f"INDEX({qq},1,COLUMNS({qq}))"
-    sheet.line_chart(_CHARTS[1], f'="History of the "&{longest}&" {quote}"', history, x_format=MONTH, y_format="0.0%")
-    rmse = Series("RMSE", f"=10000*{errors['rmse']}", errors["maturity"])
-    sheet.column_chart(
-        _CHARTS[3],
-        "Root mean square error, in basis points",
-        [rmse],
-        x_title="Maturity in years",
-        y_range=(0, None),
-        y_format="0",
-        legend=False,
+    qq = call("qq")
+    longest = f"TAKE({qq},1,-1)"
+    title = f'="History of the "&{longest}&" {model.quote}"'
+    sheet.line_chart(charts[1], title, history, x_format=MONTH, y_format="0.0%")
+    rmse = Series("Error", f"=10000*{column(call('errors'), 'rmse')}", _data(call, "errors", "maturity"))
+    title = "Root mean square error, in basis points"
+    sheet.column_chart(charts[3], title, [rmse], x_title=years, y_range=(0, None), y_format="0", legend=False)
+    shortest = Series(f"=INDEX({qq},1,3)", f"=CHOOSECOLS(DROP({qq},1),3)")
+    _qq_chart(sheet, charts[4], call, [shortest, Series(f"={longest}", f"=TAKE(DROP({qq},1),,-1)")])
+    _distribution_chart(sheet, charts[5], call, f"{quotes} in one year")
+    maxima = {"rank": ("Rank", INTEGER), "log_likelihood": ("Log-likelihood", DECIMAL2)}
+    maxima |= {"starts": ("Starts", INTEGER), "converged": ("Converged", FLAG)}
+    title, at = "The maxima at which the search ended. The first is used", f"B{Area.parse(charts[5]).bottom + 3}"
+    name = f"{sheet.canvas.name.lower()}_maxima"
+    headed(sheet, at, f"DROP(TAKE({call('maxima')},,4),1)", maxima, name=name, title=title)
+
+
+def add_tables(book: Book) -> None:
+    """The figures behind the models' charts. Each table that can grow has nothing below it."""
+    sheet = book.sheet(
+        "One year ahead", "One year ahead", "What each model expects, and its 1-in-200 band", freeze="A7"
     )
-    ends = [Series(f"=INDEX({qq},1,3)", qq[3]), Series(f"={longest}", f"=TAKE(DROP({qq},1),,-1)")]
-    _qq_chart(sheet, _CHARTS[4], qq, ends)
-    _distribution_chart(sheet, _CHARTS[5], law, f"{quote.title()}s in one year")
-    return factors
+    looks = {"maturity": ("Years", GENERAL)} | {
+        header: (heading, "0.00%")
+        for header, heading in {"today": "Today", "mean": "Mean", "p0.5": "Lower end", "p99.5": "Upper end"}.items()
+    }
+    for at, call, name, title in (
+        ("B6", CIR, "cir_law", "CIR: yields"),
+        ("H6", VASICEK, "vasicek_distribution", "Vasicek: yields"),
+        ("N6", SPREADS, "spreads_distribution", "Spreads"),
+    ):
+        body = f"HSTACK({','.join(column(call('distribution'), header) for header in looks)})"
+        headed(sheet, at, body, looks, name=name, title=title)
+
+    about = "How near each model comes to the quotes, by maturity"
+    sheet = book.sheet("Fit errors", "Fit errors", about)
+    errors = ("maturity", "bias", "rmse", "largest", "r_squared")
+    for at, call, name in (("B6", VASICEK, "Vasicek"), ("H6", SPREADS, "Spreads")):
+        sheet.labelled(at, call("errors"), "errors", errors, name=f"{name.lower()}_errors", title=name)
+
+    about = "One-year options on an index of 100 under the GARCH model, in closed form and by simulation"
+    sheet = book.sheet("Equity options", "Equity options", about)
+    prices = ("strike", "call", "put", "implied_volatility")
+    sheet.labelled("B6", _OPTION("prices"), "prices", prices, name="garch_options", title="Prices")
+    check = ("strike", "call", "simulated", "std_error", "z")
+    sheet.labelled("G6", _OPTION("check"), "check", check, name="garch_check", title="Closed form beside simulation")
+
+    sheet = book.sheet("Filtered", "Filtered histories", "What each model infers for every date", freeze="A7")
+    for at, call, output, columns, title in (
+        ("B6", GARCH, "filtered", ("date", "log_return", "volatility", "residual"), "GARCH"),
+        ("G6", VASICEK, "factors", ("date", "x1", "x2"), "Vasicek"),
+        ("K6", SPREADS, "factors", ("date", "intensity"), "Spreads"),
+    ):
+        sheet.labelled(at, call(output), output, columns, name=f"{title.lower()}_{output}", title=title)
+
+
+def add_parameters(book: Book) -> None:
+    about = (
+        "Each model as MODEL_BONDS and MODEL_SCENARIOS take it. To change a figure, copy the values to your own sheet"
+    )
+    sheet = book.sheet("Parameters", "Parameters for formulas", about)
+    for at, call, name in (
+        ("B", CIR, "CIR"),
+        ("F", GARCH, "GARCH"),
+        ("J", VASICEK, "Vasicek"),
+        ("N", SPREADS, "Spreads"),
+    ):
+        labels = function_of(call).labels
+        formats = {row: label.format for row, label in labels.items() if row != "warning"}
+        # Without the warning, which stands in full on the model's own sheet.
+        summary = f"=DROP({call('summary')},-1)"
+        sheet.result(f"{at}6", summary, name=f"{name.lower()}_summary", formats=formats, title=name)

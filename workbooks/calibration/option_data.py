@@ -1,17 +1,15 @@
-"""The inputs of the risk-neutral scenarios: a curve, option quotes and assumptions."""
+"""The inputs of the risk-neutral scenarios: option quotes and assumptions."""
 
 import datetime as dt
 
 from xlsolv.esg import Market, SetDesign, samples
 from xlsolv.esg.market import PROPERTY_VOL
 
-from ..kit import AMOUNT, DATE, DECIMAL2, INTEGER, PERCENT1, PERCENT2, PERCENT3, Between, Book, Column, Input, OneOf
-from ..market_data import CRA, UFR
+from ..kit import AMOUNT, DATE, DECIMAL2, INTEGER, PERCENT1, Between, Book, Column, Input, OneOf
+from ..market_data import Sample
 
 _SWAP_RATES = {1: 0.02122, 2: 0.02157, 3: 0.02237, 5: 0.02383, 7: 0.02512, 10: 0.02678, 15: 0.02863, 20: 0.029205}
-_CURVE_SOURCE = (
-    "Bloomberg's composite EUR swap rates of that day, extended by Smith-Wilson. It is not EIOPA's own curve."
-)
+SAMPLE_MARKET = Sample(samples.QUOTE_DATE, _SWAP_RATES)
 _EQUITY_VOLS = (1, 0.18), (5, 0.19), (10, 0.20)
 
 
@@ -19,19 +17,6 @@ def add_option_data(book: Book) -> None:
     sheet = book.sheet("Option data", "Option data", "What the risk-neutral scenarios are fitted to", widths={"C": 13})
     dates, share, correlation = Between(dt.date(1999, 1, 1), dt.date(2100, 1, 1)), Between(0, 1), Between(-0.99, 0.99)
     sheet.inputs("B5", [Input("esg_date", "Date of the quotes", samples.QUOTE_DATE, DATE, dates)])
-    sources = {
-        "swaptions": f"{samples.SOURCE}, 30 September 2025.",
-        "curve": _CURVE_SOURCE,
-        "equity vols": "illustrations, not quotes.",
-    }
-    for row, (name, source) in enumerate(sources.items(), 6):
-        sheet.note(f"B{row}", f"The sample's {name}: {source}")
-    curve = [
-        Input("ufr", "Ultimate forward rate", UFR, PERCENT2, Between(0, 0.1)),
-        Input("cra", "Credit risk adjustment", CRA, PERCENT2, Between(0, 0.01)),
-        Input("va", "Volatility adjustment", 0.0, PERCENT2, Between(-0.05, 0.05)),
-    ]
-    sheet.parameters("B11", "esg_curve_settings", curve, title="Curve", prefix="esg_")
     model = [
         Input("model", "Two factors, or one", "g2", valid=OneOf("g2", "hull_white")),
         Input("equity_correlation", "Equity with the short rate", Market.equity_correlation, DECIMAL2, correlation),
@@ -46,23 +31,21 @@ def add_option_data(book: Book) -> None:
             correlation,
         ),
     ]
-    sheet.parameters("B16", "esg_model_options", model, title="Model", prefix="esg_")
+    sheet.parameters("B9", "esg_model_options", model, title="Model", prefix="esg_")
     size = [
         Input("paths", "Scenarios; an even number", SetDesign.paths, AMOUNT, Between(2, 1_000_000, whole=True)),
         Input("years", "Horizon", SetDesign.years, INTEGER, Between(1, 150, whole=True)),
         Input("seed", "Seed of the random numbers", SetDesign.seed, INTEGER, Between(0, 2**32 - 1, whole=True)),
     ]
-    sheet.parameters("B24", "esg_set_options", size, title="Scenario set", prefix="esg_")
+    sheet.parameters("B17", "esg_set_options", size, title="Scenario set", prefix="esg_")
     export = [
         Input("file", "A .csv or .parquet file; blank for none", None),
         Input("overwrite", "Replace it if it holds something else", "no", valid=OneOf("no", "yes")),
     ]
-    sheet.parameters("B29", "esg_export_settings", export, title="Export", prefix="esg_")
+    sheet.parameters("B22", "esg_export_settings", export, title="Export", prefix="esg_")
 
-    columns = [Column("maturity", valid=Between(0, 150)), Column("rate", PERCENT3, Between(-0.1, 0.5))]
-    sheet.table("F11", "esg_swap_rates", columns, _SWAP_RATES.items(), title="Par swap rates")
     columns = [Column("expiry", valid=Between(0, 100)), Column("vol", PERCENT1, share)]
-    sheet.table("I11", "esg_equity_vols", columns, _EQUITY_VOLS, title="Equity: implied vols")
+    sheet.table("F9", "esg_equity_vols", columns, _EQUITY_VOLS, title="Equity: implied vols")
     (_, *tenors), *rows = samples.EXAMPLE_VOLS
     columns = [Column("expiry"), *(Column(tenor, DECIMAL2) for tenor in tenors)]
-    sheet.table("L11", "esg_swaption_vols", columns, rows, title="Swaptions: normal vols in bp, tenors across")
+    sheet.table("I9", "esg_swaption_vols", columns, rows, title="Swaptions: normal vols in bp, tenors across")

@@ -22,36 +22,38 @@ from ..kit import (
 )
 from .inputs import SAMPLE_SOURCE
 from .models import CIR, GARCH, SPREADS, VASICEK
-from .risks import HISTORIES, LAW, dates_of, is_long
+from .risks import HISTORIES, LAW, METHODS, dates_of, is_long
 from .studies import NEUTRAL, PARTICLES
+from .tables import headed, in_words
 
 _MODELS = {"CIR short rate": CIR, "GARCH equity": GARCH, "Vasicek yields": VASICEK, "Credit spreads": SPREADS}
+_HEADINGS = {
+    "vasicek_up": "Vasicek up", "cir_up": "CIR up", "standard_up": "SF up",
+    "vasicek_down": "Vasicek down", "cir_down": "CIR down", "standard_down": "SF down",
+    "model_spread": "Spread", "standard_spread": "SF spread",
+}  # fmt: skip
 _REPORTED_MATURITIES = (1, 5, 10, 15, 20, 30)
 
 
 def add_zero_bonds(book: Book) -> Block:
     sheet = book.sheet(
-        "Zero bonds", "Zero bonds", "The one-year SCR as a share of the price, by model and by standard formula"
+        "Zero bonds",
+        "Zero bonds",
+        "The one-year SCR as a share of the price, by model and by the standard formula (SF)",
     )
     # From 2027 the standard formula shocks each maturity by itself only up to the first smoothing point.
     book.define("bond_terms", '=SEQUENCE(IF(regime&""="2027",20,30))')
     bonds = 'MODEL_BONDS({}_summary,bond_terms,,"{}")'.format
-    shocks = sheet.result(
-        "M7",
-        f'=TAKE(SF_INTEREST_SHOCKS({bonds("vasicek", "curve")},,,"regime="&regime),,4)',
-        name="rate_shocks",
-        formats={"maturity": GENERAL} | dict.fromkeys(("base", "up", "down"), PERCENT2),
-        title="Shocks to the fitted Vasicek curve",
-    )
+    curve = f'SF_INTEREST_SHOCKS({bonds("vasicek", "curve")},,,"regime="&regime)'
+    rates = {"maturity": ("Years", GENERAL), "base": ("Spot rate", PERCENT2)}
+    rates |= {"up": ("After the rise", PERCENT2), "down": ("After the fall", PERCENT2)}
+    title = "SF shocks to the Vasicek curve"
+    shocks = headed(sheet, "L7", f"DROP(TAKE({curve},,4),1)", rates, name="rate_shocks", title=title)
     years, base = shocks["maturity"], shocks["base"]
     spreads = f"CHOOSECOLS(DROP({bonds('spreads', 'curve')},1),2)"
-    stresses = sheet.result(
-        "R7",
-        f'=SF_SPREAD_STRESS({years}/((1+{base})*(1+{spreads})),rating,bond_class,,"regime="&regime)',
-        name="spread_stresses",
-        formats={"duration": DECIMAL2, "stress": PERCENT2},
-        title="Spread shock",
-    )
+    stress = f'SF_SPREAD_STRESS({years}/((1+{base})*(1+{spreads})),rating,bond_class,,"regime="&regime)'
+    looks = {"duration": ("Duration", DECIMAL2), "stress": ("Shock", PERCENT2)}
+    stresses = headed(sheet, "Q7", f"DROP({stress},1)", looks, name="spread_stresses", title="SF spread shock")
 
     def model(name: str, column: int) -> str:
         return f"CHOOSECOLS(DROP({bonds(name, 'scr')},1),{column})"
@@ -67,14 +69,10 @@ def add_zero_bonds(book: Book) -> Block:
         "model_spread": model("spreads", 2),
         "standard_spread": stresses["stress"],
     }
-    header = ",".join(f'"{name}"' for name in columns)
     sheet.note("B4", "Up is the holder's loss when rates rise; down is the debtor's loss when they fall.")
-    return sheet.result(
-        "B7",
-        f"=VSTACK({{{header}}},HSTACK({','.join(columns.values())}))",
-        name="bond_scr",
-        formats=dict.fromkeys(columns, PERCENT2) | {"maturity": GENERAL},
-        title="SCR of a zero bond",
+    looks = {"maturity": ("Years", GENERAL)} | {name: (heading, PERCENT2) for name, heading in _HEADINGS.items()}
+    return headed(
+        sheet, "B7", f"HSTACK({','.join(columns.values())})", looks, name="bond_scr", title="SCR of a zero bond"
     )
 
 
@@ -117,15 +115,7 @@ def fill_report(report: Sheet, scr: Block, shocks: Block, verdicts: Block) -> No
     report.line_chart("B9:E22", "Loss when rates rise", rates, x_title="Maturity in years", y_format="0%")
     report.line_chart("F9:I22", "Loss when spreads widen", spreads, x_title="Maturity in years", y_format="0%")
 
-    shown = {
-        "Vasicek up": "vasicek_up",
-        "CIR up": "cir_up",
-        "SF up": "standard_up",
-        "Vasicek down": "vasicek_down",
-        "SF down": "standard_down",
-        "Spread": "model_spread",
-        "SF spread": "standard_spread",
-    }
+    shown = {heading: name for name, heading in _HEADINGS.items() if name != "cir_down"}
     report.heading(
         "B24", "SCR of a zero bond as rates go up or down or spreads widen, beside the standard formula (SF)"
     )
@@ -140,7 +130,7 @@ def fill_report(report: Sheet, scr: Block, shocks: Block, verdicts: Block) -> No
 
 
 def _add_risks(report: Sheet, shocks: Block, verdicts: Block) -> None:
-    stresses = Block("spread_stresses", report.names.formulas)
+    stresses = Block("spread_stresses", report.names.formulas, ("duration", "stress"))
     rows = []
     for label, factor, kind, method in (
         ('="Yield, "&MID(report_yield,7,9)&" (bp)"', "report_yield", "yield", "law_rate_model"),
@@ -149,7 +139,7 @@ def _add_risks(report: Sheet, shocks: Block, verdicts: Block) -> None:
     ):
         columns = ("down", "up", "worst_down", "worst_up", "standard_down", "standard_up")
         figures = (f"=XLOOKUP({factor},{shocks['factor']},{shocks[column]})" for column in columns)
-        tested = f'({verdicts["kind"]}="{kind}")*({verdicts["method"]}={method})'
+        tested = f'({verdicts["kind"]}="{kind}")*({verdicts["method"]}={in_words(method, METHODS)})'
         rows.append([label, *figures, f'=FILTER({verdicts["breaches"]},{tested},"n/a")'])
     # For the rating and class of bond on Settings, like the other figures of this page.
     rows[-1][-2] = f"=10000*INDEX({stresses['stress']},5)/INDEX({stresses['duration']},5)"
@@ -206,7 +196,8 @@ def _add_fits(report: Sheet) -> None:
 def _add_checks(report: Sheet, verdicts: Block) -> None:
     bands = [f"MEDIAN(DROP({call('band')},1,1))" for call in (CIR, VASICEK, SPREADS)]
     kind = verdicts["kind"]
-    methods = f'IF({kind}="yield",law_rate_model,IF({kind}="index",law_equity_model,law_spread_model))'
+    chosen = f'IF({kind}="yield",law_rate_model,IF({kind}="index",law_equity_model,law_spread_model))'
+    methods = f"LET(chosen,{chosen},{in_words('chosen', METHODS)})"
     rejected = f"({verdicts['method']}={methods})*({verdicts['p_value']}<0.05)"
     checks = [
         Check(

@@ -1,36 +1,42 @@
 """The sheets of the risk-neutral scenarios: the fit to option quotes, the fans, and the tests."""
 
-from ..kit import DECIMAL1, Block, Book, Check, Figure, Series
+from ..kit import DECIMAL1, Block, Book, Check, Figure, Series, Sheet
 from ..kit.style import AMBER, GREEN, NAVY
-from .option_data import add_option_data
+from ..market_data import MarketData
+from .tables import ASSETS, declared, headed, worded
 
 _FIT = 'ESG_CALIBRATE(esg_curve,esg_swaption_vols,esg_equity_vols,"{}",esg_model_options)'.format
 _TESTS = 'ESG_VALIDATE(esg_curve,esg_market,esg_swaption_vols,"{}",esg_set_options)'.format
-_CURVE = 'SW_CURVE(esg_swap_rates,esg_ufr,esg_cra,esg_va,"{}")'.format
 _PERCENTILES = ("p0.5", "p5", "p50", "p95", "p99.5")
 
 
-def add_risk_neutral(book: Book) -> None:
-    add_option_data(book)
-    book.define("esg_curve", "=" + _CURVE("curve"))
+def add_risk_neutral(book: Book, market: MarketData) -> None:
+    book.define("esg_curve", "=" + market.fitted_curve())
     book.define("esg_market", "=" + _FIT("summary"))
-    _add_fit(book)
+    _add_fit(book, market)
     _add_fans(book)
     _add_tests(book)
 
 
 def _where(table: Block, column: str, key: str, value: str | int) -> str:
     """A column's rows in which ``key`` has that value."""
-    wanted = f'"{value}"' if isinstance(value, str) else value
+    wanted = f'"{ASSETS[value]}"' if isinstance(value, str) else value
     return f"FILTER({table[column]},{table[key]}={wanted},NA())"
 
 
-def _add_fit(book: Book) -> None:
+def _by_asset(sheet: Sheet, at: str, table: str, columns: list[str], name: str, title: str) -> Block:
+    rows = worded(_TESTS(table), columns, columns[0], ASSETS)
+    return headed(sheet, at, rows, declared(_TESTS, table, columns), name=name, title=title)
+
+
+def _add_fit(book: Book, market: MarketData) -> None:
     day = 'YEAR(esg_date)&"-"&RIGHT(100+MONTH(esg_date),2)&"-"&RIGHT(100+DAY(esg_date),2)'
     sheet = book.sheet(
         "Option fit", "Option fit", "The risk-neutral market: rates fitted to swaptions, equity to its vols"
     )
-    sheet.warnings("B4:O5", f'=TRIM({_CURVE("warning")}&" "&{_FIT("warning")})')
+    sheet.warnings(
+        "B4:O5", f'=TRIM({market.fitted_curve(output="warning")}&" "&{market.warning[1:]}&" "&{_FIT("warning")})'
+    )
     names = ("a", "sigma", "b", "eta", "rho", "max_error_bp", "rmse_bp")
     figures = [Figure.declared("ESG_CALIBRATE", name, "esg_market") for name in names[:-1]]
     figures.append(Figure.declared("ESG_CALIBRATE", "rmse_bp", "esg_market", name="esg_rmse_bp", total=True))
@@ -67,7 +73,7 @@ def _add_fans(book: Book) -> None:
     export = f'ESG_EXPORT(esg_curve,esg_market,esg_file,"file",{options})'
     sheet.note("B4", f'=IF(esg_file="","To write the set to a file, name one on Option data.","Written to "&{export})')
     columns = ["variable", "time", *_PERCENTILES]
-    fans = sheet.labelled("B42", _TESTS("fans"), "fans", columns, name="esg_fans", title="Percentiles")
+    fans = _by_asset(sheet, "B42", "fans", columns, "esg_fans", "Percentiles")
     columns = ["maturity", "time", "negative", "very_low", "very_high"]
     rates = sheet.labelled("J42", _TESTS("rates"), "rates", columns, name="esg_rates", title="Shares of the rates")
     for at, variable, title in (("B6:H22", "rate_1y", "1-year rate"), ("J6:N22", "rate_10y", "10-year rate")):
@@ -117,12 +123,10 @@ def _add_tests(book: Book) -> None:
     sheet.labelled("I7", _TESTS("correlations"), "correlations", columns, name="esg_correlations", title=title)
 
     columns = ["asset", "time", "ratio", "std_error", "passed", "exported"]
-    tests = sheet.labelled(
-        "B57", _TESTS("martingale"), "martingale", columns, name="esg_martingale", title="Martingales"
-    )
+    tests = _by_asset(sheet, "B57", "martingale", columns, "esg_martingale", "Martingales")
     columns = ["asset", "expiry", "exact", "simulated", "std_error", "passed"]
     title = "Implied vols of puts"
-    puts = sheet.labelled("I57", _TESTS("index_options"), "index_options", columns, name="esg_puts", title=title)
+    puts = _by_asset(sheet, "I57", "index_options", columns, "esg_puts", title)
     columns = ["expiry", "tenor", "quote_bp", "model_bp", "simulated_bp", "std_error_bp", "passed", "exported_bp"]
     swaptions = sheet.labelled(
         "I79", _TESTS("swaptions"), "swaptions", columns, name="esg_swaption_tests", title="Swaptions"

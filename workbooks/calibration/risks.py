@@ -1,12 +1,8 @@
-"""The sheets of the one-year law of the risks, and of its backtest."""
+"""The sheets of the one-year risks, and of their backtest."""
 
-from dataclasses import replace
-
-from xlsolv.functions.registry import find
-
-from ..kit import DECIMAL2, MONTH, Block, Book, Series, Sheet
+from ..kit import DECIMAL2, GENERAL, MONTH, Block, Book, Series, Sheet
 from ..kit.style import RED
-from .models import Call
+from .tables import Call, declared, headed, in_words, worded
 
 LAW: Call = 'RISK_CALIBRATE(law_yields,law_indices,law_spreads,"{}",law_call_options)'.format
 BACKTEST: Call = 'RISK_BACKTEST(law_yields,law_indices,law_spreads,"{}",backtest_options)'.format
@@ -14,6 +10,20 @@ BACKTEST: Call = 'RISK_BACKTEST(law_yields,law_indices,law_spreads,"{}",backtest
 HISTORIES = {"law_yields": "zero_yields", "law_indices": "equity_prices", "law_spreads": "credit_spreads"}
 _LEAST_DAYS = 1550
 """Three years before the backtest's first band, a year for its outcome, and some room."""
+METHODS = {
+    "history": "History", "plain_t": "Plain Student t", "vasicek": "Vasicek", "cir": "CIR",
+    "heston_nandi": "Heston-Nandi GARCH", "duffie_singleton": "Duffie-Singleton",
+}  # fmt: skip
+_FAMILIES = {"yield_": "Yield, ", "spread_": "Spread, ", "sovereign_": "Government spread, "}
+_FACTORS = {
+    "level": "Level of the curve", "slope": "Slope of the curve", "curvature": "Curvature of the curve",
+    "equity": "Equity", "property": "Property", "currency": "Currency",
+    "equity_vol": "Implied volatility of equity", "rate_vol": "Implied volatility of rates",
+    "corporate": "Corporate spread", "sovereign": "Government spread",
+    "lapse": "Lapses", "mortality": "Mortality", "longevity": "Longevity", "expenses": "Expenses",
+    "mass_lapse": "Mass lapse", "catastrophe": "Catastrophe",
+}  # fmt: skip
+_SHOCKS = ("unit", "down", "up", "worst_down", "worst_up", "standard_down", "standard_up")
 _VERDICT = ("method", "outcomes", "breaches", "below", "above", "width", "score", "p_value")
 _BAND = ("date", "factor", "method", "down", "up", "outcome", "kind")
 
@@ -43,17 +53,24 @@ def _define_inputs(book: Book) -> None:
 def add_risks(book: Book) -> Block:
     """Returns the shocks by factor."""
     _define_inputs(book)
-    widths = {"B": 16, "C": 6, **dict.fromkeys("DEFGHI", 21), "J": 165}
-    sheet = book.sheet("Risks", "One-year risks", "The 1-in-200 changes over a year, in each row's unit", widths=widths)
-    sheet.warnings("B4:I5", "=" + LAW("warning"))
-    columns = ("factor", "unit", "down", "up", "worst_down", "worst_up", "standard_down", "standard_up", "source")
-    shocks = sheet.labelled("B7", LAW("risks"), "risks", columns, name="risk_shocks", spilled="risk_law")
+    sheet = book.sheet("Risks", "One-year risks", "The 1-in-200 changes over a year, in each row's unit")
+    sheet.warnings("B4:J5", "=" + LAW("warning"))
+    shocks = Block("risk_law", sheet.names.formulas)
+    looks = {"factor": ("Risk", GENERAL)} | declared(LAW, "risks", _SHOCKS) | {"source": ("Source", GENERAL)}
+    factors = shocks["factor"]
+    for prefix, words in _FAMILIES.items():
+        factors = f'SUBSTITUTE({factors},"{prefix}","{words}")'
+    source = f'IF(LEFT({shocks["source"]},4)="Your","This workbook",IF({shocks["unit"]}="","","Comes with xlsolv"))'
+    figures = (f'IF({shocks[header]}="","",{shocks[header]})' for header in _SHOCKS)
+    body = f"HSTACK(LET(names,{factors},{in_words('names', _FACTORS)}),{','.join(figures)},{source})"
+    headed(sheet, "B8", body, looks, name="risk_shocks")
+    sheet.note("B6", "The sheet Risk table gives each source in full, with its dates.")
     longest = f'TAKE(FILTER({shocks["factor"]},LEFT({shocks["factor"]},6)="yield_"),-1)'
     book.define("report_yield", f'=IF(ISNUMBER(MATCH("yield_10Y",{shocks["factor"]},0)),"yield_10Y",{longest})')
     about = (
         "With correlations and loadings. To change a shock, copy the values to a sheet of your own and type over them"
     )
-    table = book.sheet("Risk table", "The whole law of the risks", about, widths={"M": 30}, freeze="C7")
+    table = book.sheet("Risk table", "The risks for formulas", about, widths={"M": 30}, freeze="C7")
     table.result("B6", "=" + LAW("risks"), name="risk_law", formats=DECIMAL2)
     return shocks
 
@@ -61,7 +78,7 @@ def add_risks(book: Book) -> Block:
 def add_backtest(book: Book) -> Block:
     """Returns the verdicts by kind of risk and method."""
     about = "Bands of 99% set at each month-end from the past alone. A right band is breached 1% of the time"
-    widths = {"B": 12, "C": 17, **dict.fromkeys("DEFGHIJ", 15), "E": 17, "I": 28, "J": 26}
+    widths = {"B": 12, "C": 20, **dict.fromkeys("DEFGH", 15), "I": 28, "J": 26}
     sheet = book.sheet("Backtest", "Backtest of the one-year risks", about, widths=widths)
     sheet.warnings(
         "B4:J5", f'=IF(has_backtest,{BACKTEST("warning")},"No history is long enough: give over four years.")'
@@ -69,24 +86,23 @@ def add_backtest(book: Book) -> Block:
     methods = _backtest_table(sheet, "B25", "methods", ("kind", *_VERDICT), "All methods")
     sheet.note(
         "B37",
-        "history is the default method, and plain_t a yardstick without its refinements. The others are the market "
-        "models, with their robust options.",
+        "History is the default method, and Plain Student t a yardstick without its refinements. The others are the "
+        "market models, with their robust options.",
     )
-    _backtest_table(sheet, "B40", "series", ("factor", *_VERDICT, "kind"), "Each history")
-    bands = _backtest_table(sheet, "M25", "bands", _BAND, "Each band")
+    _backtest_table(sheet, "B40", "series", ("factor", *_VERDICT), "Each history")
+    detail = book.sheet("Bands", "Bands of the backtest", "Each band, and the change that followed it", freeze="A6")
+    bands = _backtest_table(detail, "B5", "bands", _BAND, "")
     _band_chart(book, sheet, "B7:E22", bands, "yield", "vasicek")
-    _band_chart(book, sheet, "F7:I22", bands, "index", "heston_nandi")
-    _band_chart(book, sheet, "J7:M22", bands, "spread", "duffie_singleton")
+    _band_chart(book, sheet, "F7:H22", bands, "index", "heston_nandi")
+    _band_chart(book, sheet, "I7:J22", bands, "spread", "duffie_singleton")
     return methods
 
 
 def _backtest_table(sheet: Sheet, at: str, table: str, columns: tuple[str, ...], title: str) -> Block:
     """Under its declared labels, and empty where no history is long enough."""
-    labels = [label for column in columns if (label := find("RISK_BACKTEST").column_label(table, column))]
-    headers, blanks = ",".join(f'"{label.text}"' for label in labels), ",".join('""' for _ in labels)
-    formula = f"=VSTACK({{{headers}}},IF(has_backtest,DROP({BACKTEST(table)},1),{{{blanks}}}))"
-    looks = {label.text: label.format for label in labels}
-    return replace(sheet.result(at, formula, name=f"backtest_{table}", formats=looks, title=title), headers=columns)
+    blanks = ",".join('""' for _ in columns)
+    rows = f"IF(has_backtest,{worded(BACKTEST(table), columns, 'method', METHODS)},{{{blanks}}})"
+    return headed(sheet, at, rows, declared(BACKTEST, table, columns), name=f"backtest_{table}", title=title)
 
 
 def _band_chart(book: Book, sheet: Sheet, at: str, bands: Block, kind: str, model: str) -> None:
@@ -95,7 +111,7 @@ def _band_chart(book: Book, sheet: Sheet, at: str, bands: Block, kind: str, mode
     factor = book.define(f"backtest_{kind}", f"=INDEX({names},ROUNDUP(ROWS({names})/2,0))")
 
     def of(method: str, column: str) -> str:
-        rows = f'({bands["kind"]}="{kind}")*({bands["factor"]}={factor})*({bands["method"]}="{method}")'
+        rows = f'({bands["kind"]}="{kind}")*({bands["factor"]}={factor})*({bands["method"]}="{METHODS[method]}")'
         return f"FILTER({bands[column]},{rows},NA())"
 
     def model_line(column: str) -> str:

@@ -2,9 +2,10 @@
 
 from xlsolv.models.samples import YIELD_MODEL
 
-from ..kit import AMOUNT, DECIMAL2, DECIMAL4, DECIMAL6, GENERAL, INTEGER, PERCENT0, PERCENT2, Book, Figure, Series
+from ..kit import AMOUNT, DECIMAL2, DECIMAL6, GENERAL, INTEGER, PERCENT0, PERCENT2, Book, Figure, Series
 from ..kit.style import RED
-from .models import FAN_FORMATS, VASICEK, VASICEK_FORMATS, Call, formats, only
+from .models import VASICEK
+from .tables import ASSETS, Call, column, function_of, headed, in_words, worded
 
 RECOVERY: Call = 'MODEL_RECOVERY_TEST(vasicek_summary,ROWS(vasicek_factors)-1,{},"{{}}",{})'.format(
     VASICEK("dt"), 'VSTACK(validation_options,HSTACK("speeds",vasicek_speeds))'
@@ -21,60 +22,61 @@ _SPREAD_CASES: Call = (
 
 
 def add_validation(book: Book) -> None:
-    sheet = book.sheet("Validation", "Validation", "Can the calibrations be relied on?", widths={"B": 19})
-    warnings = '&" "&'.join(call("warning") for call in (RECOVERY, _VASICEK_CASES, _SPREAD_CASES))
-    sheet.warnings("B4:T5", f"=TRIM({warnings})")
-    looks = formats(DECIMAL6, "true mean median std_dev mean_std_error") | {
-        "bias_ratio": DECIMAL2,
-        "intervals": INTEGER,
-        "coverage": PERCENT0,
-    }
-    title = "Vasicek: recovery of the fitted parameters from simulated histories"
-    recovery = sheet.result("B7", "=" + RECOVERY("recovery"), name="recovery_test", formats=looks, title=title)
-    sheet.note(
-        "B23",
-        "Without the bootstrap, k1 and k2 come out too high on a few years of history, and their intervals too narrow.",
-    )
-    shares, names = (f"FILTER({recovery[column]},{recovery['intervals']}>0)" for column in ("coverage", "name"))
-    coverage = Series("Coverage", f"={shares}", f"={names}")
-    stated = Series("Stated level", f"=0.95+0*{shares}", style="dashed")
-    sheet.column_chart(
-        "L6:T23", "Share of 95% intervals that hold the true value", [coverage, stated], y_range=(0, 1), y_format="0%"
-    )
+    _add_recovery(book)
+    about = "Does the SCR of a zero bond depend on the time step and on the length of the history?"
+    sheet = book.sheet("Stability", "Stability", about, widths={"B": 22, **dict.fromkeys("CDEFGJKLMN", 11), "I": 22})
+    sheet.warnings("B4:N5", f'=TRIM({_VASICEK_CASES("warning")}&" "&{_SPREAD_CASES("warning")})')
+    for at, area, call, name, risk in (
+        ("B24", "B7:G21", _VASICEK_CASES, "vasicek_cases", "Interest"),
+        ("I24", "I7:N21", _SPREAD_CASES, "spread_cases", "Spread"),
+    ):
+        formula = f'=LET(whole,{call("scr")},VSTACK(HSTACK("Dates used",DROP(TAKE(whole,1),,1)),DROP(whole,1)))'
+        table = sheet.result(at, formula, name=name, formats=PERCENT2, title=f"{risk} SCR by maturity")
+        bars, title = [Series("SCR", table["10Y"], table[1])], f"{risk} SCR of a ten-year bond"
+        sheet.column_chart(area, title, bars, horizontal=True, labels=True, y_format="0.0%", legend=False)
+    figures = YIELD_MODEL.figures()
+    estimates = f"TRANSPOSE(CHOOSECOLS(whole,MATCH({{{_quoted(['case', *figures])}}},TAKE(whole,1),0)))"
+    labels = function_of(VASICEK).labels
+    names = in_words("TAKE(turned,,1)", {"case": "Figure"} | {name: labels[name].text for name in figures})
+    formula = f"=LET(whole,{_VASICEK_CASES('estimates')},turned,{estimates},HSTACK({names},DROP(turned,,1)))"
+    sheet = book.sheet("Vasicek cases", "Vasicek estimates in each case", "The calibrations behind the sheet Stability")
+    sheet.result("B5", formula, name="vasicek_estimates", formats={labels[n].text: labels[n].format for n in figures})
 
+
+def _quoted(names: list[str]) -> str:
+    return ",".join(f'"{name}"' for name in names)
+
+
+def _add_recovery(book: Book) -> None:
+    sheet = book.sheet("Validation", "Validation", "Can the calibrations be relied on?", widths={"B": 48})
+    sheet.warnings("B4:J5", f'=TRIM({RECOVERY("warning")}&" "&{PARTICLES("warning")})')
+    columns = {
+        "name": ("Figure", GENERAL),
+        "true": ("True value", DECIMAL6),
+        "mean": ("Mean estimate", DECIMAL6),
+        "median": ("Median estimate", DECIMAL6),
+        "std_dev": ("Std. deviation", DECIMAL6),
+        "mean_std_error": ("Mean std. error", DECIMAL6),
+        "bias_ratio": ("Bias / std. deviation", DECIMAL2),
+        "intervals": ("Intervals", INTEGER),
+        "coverage": ("Coverage", PERCENT0),
+    }
+    labels = function_of(VASICEK).labels
+    body = worded(RECOVERY("recovery"), list(columns), "name", {n: labels[n].text for n in YIELD_MODEL.figures()})
+    title = "Vasicek: are the fitted parameters found again in histories simulated from them?"
+    recovery = headed(sheet, "B7", body, columns, name="recovery_test", title=title)
+    sheet.note(
+        "B23", "Without the bootstrap, a few years of history give speeds that are too high, in narrow intervals."
+    )
+    shares, names = (f"FILTER({recovery[header]},{recovery['intervals']}>0)" for header in ("coverage", "name"))
+    bars, title = [Series("Coverage", f"={shares}", f"={names}")], "Share of the 95% intervals that hold the true value"
+    sheet.column_chart("B25:E43", title, bars, horizontal=True, y_range=(0, 1), y_format="0%", legend=False)
     particles = [
         Figure("Log-likelihood by quadrature", "=" + PARTICLES("quadrature_log_likelihood"), DECIMAL2),
         Figure("Log-likelihood by particles", "=" + PARTICLES("log_likelihood"), DECIMAL2),
         Figure("Standard error of the latter", f"=INDEX({PARTICLES('summary')},2,3)", DECIMAL2),
     ]
-    sheet.figures("B26", particles, title="Spreads: the likelihood by two filters", span=3)
-    sheet.warnings("G26:T28", "=" + PARTICLES("warning"))
-
-    rates = sheet.result(
-        "B31",
-        "=" + _VASICEK_CASES("scr"),
-        name="vasicek_cases",
-        formats=PERCENT2,
-        title="Vasicek: zero-bond SCR by time step and length of history",
-    )
-    spreads = sheet.result(
-        "B44",
-        "=" + _SPREAD_CASES("scr"),
-        name="spread_cases",
-        formats=PERCENT2,
-        title="Spreads: zero-bond SCR by time step and length of history",
-    )
-    for at, table, name in (("I30:N54", rates, "Interest"), ("O30:T54", spreads, "Spread")):
-        bars = [Series("SCR", table["10Y"], table["case"])]
-        sheet.column_chart(
-            at, f"{name} SCR of a ten-year bond", bars, horizontal=True, labels=True, y_format="0.0%", legend=False
-        )
-    looks = only(VASICEK_FORMATS, ["dt", *YIELD_MODEL.figures()]) | {
-        "dates": INTEGER,
-        "converged": GENERAL,
-        "log_likelihood": DECIMAL2,
-    }
-    sheet.result("B57", "=" + _VASICEK_CASES("estimates"), formats=looks, title="Vasicek: estimates in each case")
+    sheet.figures("G27", particles, title="Spreads: the likelihood by two filters", span=3)
 
 
 def add_scenarios(book: Book) -> None:
@@ -85,7 +87,7 @@ def add_scenarios(book: Book) -> None:
     )
     book.define("scenario_options", '="maturities=10; paths="&scenario_paths&"; seed="&scenario_seed')
     sheet = book.sheet("Scenarios", "Scenarios", "From the model chosen on Settings")
-    sheet.warnings("B4:Q5", "=" + NEUTRAL("warning"))
+    sheet.warnings("B4:O5", "=" + NEUTRAL("warning"))
     file_options = 'scenario_options&"; measure="&scenario_file_measure&"; overwrite="&scenario_overwrite'
     export = f'MODEL_EXPORT(scenario_parameters,scenario_file,scenario_horizon,"file",{file_options})'
     sheet.note(
@@ -97,19 +99,21 @@ def add_scenarios(book: Book) -> None:
         Figure("Bound on that gap", "=" + NEUTRAL("critical_z"), DECIMAL2, "critical_z"),
     ]
     sheet.figures("B27", verdict, title="Risk-neutral set", span=5)
-    real = '=MODEL_SCENARIOS(scenario_parameters,scenario_horizon,"fan",scenario_options&"; measure=real_world")'
-    looks = FAN_FORMATS | {"time": GENERAL}
-    fan = sheet.result("B32", real, name="real_world_fan", formats=looks, title="Real-world percentiles")
-    looks = formats(DECIMAL4, "price simulated std_error") | {"time": GENERAL, "z": DECIMAL2}
-    tests = sheet.result(
-        "L32", "=" + NEUTRAL("martingale"), name="martingale", formats=looks, title="Risk-neutral martingale tests"
-    )
+    real = 'MODEL_SCENARIOS(scenario_parameters,scenario_horizon,"fan",scenario_options&"; measure=real_world")'
+    shown = {"mean": "Mean", "p0.5": "0.5%", "p5": "5%", "p50": "Median", "p95": "95%", "p99.5": "99.5%"}
+    looks = {"time": ("Years", GENERAL)} | {header: (heading, PERCENT2) for header, heading in shown.items()}
+    body = f"HSTACK({','.join(column(real, header) for header in looks)})"
+    fan = headed(sheet, "B32", body, looks, name="real_world_fan", title="Real-world mean and percentiles")
+    looks = {"time": ("Years", GENERAL), "asset": ("Asset", GENERAL), "price": ("Price today", DECIMAL6)}
+    looks |= {"simulated": ("Simulated", DECIMAL6), "std_error": ("Std. error", DECIMAL6), "z": ("Gap", DECIMAL2)}
+    body = worded(NEUTRAL("martingale"), list(looks), "asset", ASSETS)
+    tests = headed(sheet, "J32", body, looks, name="martingale", title="Risk-neutral martingale tests")
 
     variable = 'IF(scenario_model="GARCH","Index",IF(scenario_model="Spreads","Default intensity","Short rate"))'
     lines = [Series("Median", fan["p50"], fan["time"]), Series("Mean", fan["mean"], style="dashed")]
     band = "0.5% to 99.5%", fan["p0.5"], fan["p99.5"]
     sheet.fan_chart(
-        "B8:J24",
+        "B8:H24",
         f'={variable}&" in the real world: "&scenario_model&" model"',
         lines,
         band,
@@ -122,5 +126,5 @@ def add_scenarios(book: Book) -> None:
         Series("Lower bound", f"=-critical_z+0*{tests['z']}", style="dashed", colour=RED),
     ]
     sheet.scatter_chart(
-        "L8:Q24", "Martingale gaps, in standard errors", gaps, x_title="Years", y_format="0", legend=False
+        "J8:O24", "Martingale gaps, in standard errors", gaps, x_title="Years", y_format="0", legend=False
     )
