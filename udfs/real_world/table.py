@@ -26,7 +26,7 @@ COLUMNS = (
 _READ = COLUMNS[:7]
 _PER_UNIT = {"bp": 10_000.0, "pct": 100.0, "decimal": 1.0}
 _KIND = Choice(("copula", "curve", "yield", "index", "spread", "insurance"))
-_UNIT = Choice(tuple(_PER_UNIT), {"%": "pct", "percent": "pct", "bps": "bp"})
+UNIT = Choice(tuple(_PER_UNIT), {"%": "pct", "percent": "pct", "bps": "bp"})
 _SHOCK = Number("a shock", low=-1.0, high=1000.0, unit="decimal")
 _LOPSIDED = 10.0
 
@@ -125,7 +125,7 @@ class _Rows:
         return factor_name(self.cell(i, "factor", TEXT))
 
     def risk(self, i: int, kind: Any) -> Risk:
-        name, unit = self.name(i), self.cell(i, "unit", _UNIT)
+        name, unit = self.name(i), self.cell(i, "unit", UNIT)
         down, up = (self._shock(i, column, unit) for column in ("down", "up"))
         if down < 0 < up and not 1 / _LOPSIDED < up / -down < _LOPSIDED:
             self.grid.reading.doubts.append(
