@@ -100,6 +100,12 @@ def test_nested_values_correct_a_liability_too():
     assert _scr("correction", nested, options="adverse=rise") == pytest.approx(2)
 
 
+def test_the_corrected_shortfall_is_never_below_the_scr():
+    header, *rows = _scr("to_revalue")
+    nested = [[*header, "value"], *([*row, 70 - row[1]] for row in rows)]
+    assert _scr("es", nested) == pytest.approx(_scr("scr", nested))
+
+
 def test_the_corrected_interval_covers_although_the_proxy_misses_a_factor_and_the_values_are_noisy():
     truth, runs = 2 + np.hypot(10, 3) * Z, []
     for seed in range(100):

@@ -111,12 +111,12 @@ def _shortcomings(capital: DeltaNormal) -> list[str]:
     doubts = []
     if abs(linear - normal) > _MATERIAL * abs(normal):
         doubts.append(
-            f"The normal distribution fits these risks poorly: under their own, the SCR is {linear:,.6g} "
-            f"(simulated_scr), not {normal:,.6g}."
+            f"The normal distribution fits these risks poorly: under their own, the SCR is {linear:,.2f} "
+            f"(simulated_scr), not {normal:,.2f}."
         )
     if abs(two_sided - linear) > _MATERIAL * abs(linear):
         doubts.append(
             f"Own funds are far from linear: with separate slopes for rises and falls, the simulated SCR is "
-            f"{two_sided:,.6g} (two_sided_scr), not {linear:,.6g}. Use a proxy, or LSMC_SCR."
+            f"{two_sided:,.2f} (two_sided_scr), not {linear:,.2f}. Use a proxy, or LSMC_SCR."
         )
     return doubts

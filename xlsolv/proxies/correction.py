@@ -78,9 +78,12 @@ def nested_correction(
         influence = shares + slope_shares * ((loss - scr) / reach - centre)
         return Estimate(float(influence @ errors) + misranking, math.sqrt(influence**2 @ squares + misranking**2 / 4))
 
+    es = expected_shortfall(losses, level)
+    of_scr, of_es = at(scr, widening.value_at_risk(level)), at(es, widening.expected_shortfall(level))
     return Correction(
-        at(scr, widening.value_at_risk(level)),
-        at(expected_shortfall(losses, level), widening.expected_shortfall(level)),
+        of_scr,
+        # Noisy values can give a line so steep that it would put the expected shortfall below the SCR.
+        Estimate(max(of_es.value, scr + of_scr.value - es), of_es.std_error),
         freedom,
         proxy_loss,
         nested_loss,
