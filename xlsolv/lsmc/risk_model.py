@@ -1,6 +1,7 @@
 """What the engine needs to know of a model."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -52,6 +53,31 @@ class RiskModel(ABC):
     def exact_value(self, shocks: FloatArray) -> FloatArray:
         """The part of AC1 that needs no simulation; by default none. It is asked of every real-world scenario."""
         return np.zeros(len(shocks))
+
+    @property
+    def regressors(self) -> tuple[str, ...]:
+        """The names of the figures that the proxy regresses on; by default the factors.
+
+        A model with many factors names the few aggregates through which they reach the simulated part, such as a
+        fund's market value, and gives them in :meth:`exact_parts`. With none, nothing is simulated.
+        """
+        return self.factors
+
+    def exact_parts(self, shocks: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """:meth:`exact_value` and the regressors, a column each, in one call because they share their work.
+
+        It gets some thousand rows at a time. Rows with equal regressors must have equal simulated parts.
+        """
+        return self.exact_value(shocks), shocks
+
+    @property
+    def risk_groups(self) -> Mapping[str, tuple[str, ...]]:
+        """Each risk's factors, such as the three of a curve, with every factor in one risk; by default no groups.
+
+        Groups also mark a model as large and fat-tailed: the engine then fits where scenarios are, not over their
+        whole box, and explains the SCR by group.
+        """
+        return {}
 
     @abstractmethod
     def check_size(self, pairs: int) -> None:
