@@ -127,3 +127,10 @@ def test_a_currency_can_be_a_name_above_its_unit():
     cells = [["date", "EUR", "UK"], [None, "bp", "%"], [DAYS[0], 14, 0.2]]
     history = Panel(BASIS_POINTS).read(cells, "history", Reading())
     assert (history.labels, history.values.tolist()) == (("EUR", "UK"), [[14, 20]])
+
+
+def test_bp_after_a_space_is_a_unit_but_in_eurostats_tables_a_flag():
+    assert RATE.parse("20 bp", Reading()) == 0.002
+    assert RATE.parse("0.01 bp", Reading()) == pytest.approx(1e-6)
+    rows = [["freq,geo\\TIME_PERIOD", "2025-01", "2025-02", "2025-03"], ["M,IT", "3.5 p", "3.6 bp", "3.7"]]
+    assert Series(RATE).read(rows, "rates", Reading(unit="pct")).values == pytest.approx([0.035, 0.036, 0.037])

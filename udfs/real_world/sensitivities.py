@@ -58,8 +58,7 @@ class SensitivityColumns(Columns):
                 "give the effect on own funds in one way: a column change, a column loss, or columns up and down."
             )
         common = body.unit_in([layout.label(_SHOCK)]) or body.reading.unit
-        # After a space, bp would be passed over as one of Eurostat's flags.
-        cells = [c.replace(" bp", "bp") if isinstance(c, str) else c for c in body.columns[layout.positions["shock"]]]
+        cells = body.columns[layout.positions["shock"]]
         sizes, units = [], []
         reading = NUMBER.settle(cells, body.reading)
         for i, cell in enumerate(cells):

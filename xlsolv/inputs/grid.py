@@ -66,7 +66,7 @@ class Grid:
         grid = cls(argument, kept, range(1, len(rows) + 1), numbers, reading, file_name=file_name)
         if all(None in column for column in kept):
             grid = grid.only([row.count(None) < len(row) for row in zip(*kept, strict=True)])
-        return grid._without_prophet_marks()._without_footnotes()
+        return grid._without_prophet_marks()._without_eurostat_bp()._without_footnotes()
 
     @property
     def height(self) -> int:
@@ -186,6 +186,13 @@ class Grid:
                 "Check that the file is complete."
             )
         return replace(table, columns=table.columns[1:], column_numbers=table.column_numbers[1:])
+
+    def _without_eurostat_bp(self) -> "Grid":
+        """In Eurostat's tables, "bp" after a value flags it as provisional and after a break. It is no unit."""
+        if not any(isinstance(column[0], str) and "\\time" in column[0].lower() for column in self.columns[:10]):
+            return self
+        columns = [[c.removesuffix(" bp") if isinstance(c, str) else c for c in column] for column in self.columns]
+        return replace(self, columns=columns)
 
     def _without_footnotes(self) -> "Grid":
         stop = self.height

@@ -25,7 +25,8 @@ _FORMS: dict[DecimalMark, re.Pattern[str]] = {
 # The commonest numbers, which need no taking apart. Before three digits, a point may separate thousands.
 _UNGROUPED = re.compile(r"-?(?:0|[1-9][0-9]*)(\.(?:[0-9]{1,2}|[0-9]{4,}))?")
 # Eurostat follows a value with letters such as "e" (estimated) or "p" (provisional).
-_EUROSTAT_FLAG = re.compile(r"(?<=\d) [bdepu]{1,3}$")
+# Its "bp" is left to the grid, which can see whose table it is. Anywhere else that means basis points.
+_EUROSTAT_FLAG = re.compile(r"(?<=\d) (?!bp$)[bdepu]{1,3}$")
 
 
 class NumberText(NamedTuple):
