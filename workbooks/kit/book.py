@@ -7,7 +7,7 @@ ranges of charts. The final file is then recalculated as ``xlsolv run`` would, w
 import datetime as dt
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import xlsxwriter
 
@@ -42,6 +42,7 @@ class _Page:
     report_columns: int = 0
     landscape: bool = True
     freeze: str | None = None
+    tab: str | None = None
 
 
 class Book:
@@ -83,6 +84,13 @@ class Book:
     def move_to_end(self, *names: str) -> None:
         """Put these sheets last, in this order."""
         self._pages.sort(key=lambda page: names.index(name) if (name := page.sheet.canvas.name) in names else -1)
+
+    def arrange(self, groups: Mapping[str, Sequence[str]]) -> None:
+        """Put all sheets in this order, and give the tabs of each group its colour."""
+        pages = {page.sheet.canvas.name: page for page in self._pages}
+        self._pages = [replace(pages.pop(name), tab=colour) for colour, names in groups.items() for name in names]
+        if pages:
+            raise ValueError(f"these sheets have no place: {', '.join(pages)}")
 
     def define(self, name: str, formula: str) -> str:
         """A named formula, such as the options that several calls share."""
@@ -162,6 +170,8 @@ class Book:
             last_row = max([*(row for row, _ in (*canvas.entries, *grid.values)), *(area.bottom for area in areas)])
             one_page = Area(1, 1, last_row + 1, page.report_columns + 1) if page.report_columns else None
             writer.set_page(self._title, landscape=page.landscape, one_page=one_page)
+            if page.tab:
+                writer.worksheet.set_tab_color(page.tab)
         code_names = [f"Sheet{number}" for number in range(1, len(pages) + 1)]
         for writer, code_name in zip(writers, code_names, strict=True):
             writer.worksheet.set_vba_name(code_name)
