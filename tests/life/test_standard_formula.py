@@ -52,6 +52,15 @@ def test_the_position_has_the_books_provisions_and_reinsurance(regime, use_va):
     assert not any(word in position["warning"] for word in ("capital_at_risk", "run_off", "ceded", "mitigating"))
 
 
+@pytest.mark.parametrize("use_va", [True, False])
+def test_the_modules_alone_equal_those_of_the_position(use_va):
+    options = f"use_va={use_va}"
+    position = solvency(ASSETS, curves(), 0.0, shocked(), options)
+    market = xlsolv.call("SF_MARKET_SCR", ASSETS, None, curves(), 0.0, *[None] * 4, options, None, shocked())
+    life = xlsolv.call("SF_LIFE_SCR", *[None] * 6, options, shocked())
+    assert [market, life] == pytest.approx([position["market"], position["life"]], rel=1e-12)
+
+
 def test_the_risk_margin_does_not_depend_on_the_va():
     with_va, without = (solvency(ASSETS, curves(), 0.0, shocked(), f"use_va={use}") for use in (True, False))
     assert with_va["risk_margin"] == pytest.approx(without["risk_margin"], rel=0.01)

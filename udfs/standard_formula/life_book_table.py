@@ -17,9 +17,10 @@ from xlsolv.inputs import NUMBER, TEXT, Choice, Columns, Field, Records
 from xlsolv.regime import Regime
 from xlsolv.standard_formula import LIFE_STRESSES, Insurer
 from xlsolv.standard_formula.interest import ShockedDiscounting
+from xlsolv.standard_formula.life import LifeLoss
 from xlsolv.standard_formula.life_book import BlockFigures, BookLoss, ShockedBook
 from xlsolv.standard_formula.scenario import EffectScenario
-from xlsolv.standard_formula.with_life_book import with_life_book, with_projected_volumes
+from xlsolv.standard_formula.with_life_book import modelled_business, with_life_book, with_projected_volumes
 
 from ..balance_sheet.columns import optional
 
@@ -98,31 +99,47 @@ def _rows(book: ShockedBook) -> Iterator[tuple[Any, ...]]:
 
 def add_life_book(insurer: Insurer, table: Records, regime: Regime) -> tuple[Insurer, str]:
     """The insurer with the book of the table, which must have been valued on the same inputs; and what was assumed."""
-    rows = list(zip(*(table[name].tolist() if name in table else [None] * len(table) for name in _HEADER), strict=True))
-    if [row[-1] for row in rows if row[0] == "rows"] != [len(rows) - 1]:
-        raise InputError("life_book: rows are missing or added. Give the whole output of SF_LIFE_BOOK, as with A1#.")
-    sheet, reinsurer = insurer.sheet, (DEFAULT_REINSURER, None)
+    rows, sheet, reinsurer = _whole(table, regime), insurer.sheet, (DEFAULT_REINSURER, None)
     if sheet.discounting.currency not in sheet.discounting.curves:
         raise InputError(f"curves: life_book needs the curve of {sheet.discounting.currency}. Give it.")
     here = checks(sheet.assets, sheet.discounting, insurer.figures.symmetric_adjustment)
     for index, (item, _, block, name, _, _, value) in enumerate(rows):
+        if item == "check" and not math.isclose(value, here.get(name, 0.0), rel_tol=1e-6, abs_tol=1e-7):
+            raise table.error(
+                index,
+                f"for {name} the book was valued with {value:,.8g}, but here it is {here.get(name, 0.0):,.8g}. Give "
+                "SF_LIFE_BOOK and this function the same inputs.",
+            )
+        reinsurer = (block or DEFAULT_REINSURER, name) if item == "reinsurer" else reinsurer
+    book, without = _books(rows, sheet.discounting.use_va)
+    return with_projected_volumes(with_life_book(insurer, book, without, *reinsurer), without)
+
+
+def life_book_losses(table: Records, regime: Regime, use_va: bool) -> list[LifeLoss]:
+    """The book's losses under the life stresses, and the reinsurer's payments."""
+    book, _ = _books(_whole(table, regime), use_va)
+    return [loss for block in book.blocks for loss in modelled_business(book, block).losses]
+
+
+def _whole(table: Records, regime: Regime) -> list[tuple[Any, ...]]:
+    rows = list(zip(*(table[name].tolist() if name in table else [None] * len(table) for name in _HEADER), strict=True))
+    if [row[-1] for row in rows if row[0] == "rows"] != [len(rows) - 1]:
+        raise InputError("life_book: rows are missing or added. Give the whole output of SF_LIFE_BOOK, as with A1#.")
+    for index, (item, _, _, name, *_) in enumerate(rows):
         if item in _NAMES and name not in _NAMES[item]:
             raise table.error(index, f"'{name}' is no name of a {item}. Give the output of SF_LIFE_BOOK as it is.")
         if item == "regime" and name != regime:
             raise table.error(
                 index, f"the book was shocked under the regime {name}. Give SF_LIFE_BOOK regime={regime}."
             )
-        if item == "check" and not math.isclose(value, here.get(name, 0.0), rel_tol=1e-6, abs_tol=1e-7):
-            raise table.error(
-                index,
-                f"for {name} the book was valued with {value:,.8g}, but here it is {here.get(name, 0.0):,.8g}. Give "
-                "SF_LIFE_BOOK and SF_SOLVENCY the same inputs.",
-            )
-        reinsurer = (block or DEFAULT_REINSURER, name) if item == "reinsurer" else reinsurer
+    return rows
+
+
+def _books(rows: list[tuple[Any, ...]], use_va: bool) -> tuple[ShockedBook, ShockedBook]:
+    """The book as reported, and without the VA."""
     basic, with_va = ([row for row in rows if row[1] == basis] for basis in ("basic", "va"))
     without = _book(basic)
-    book = _book(with_va) if with_va and sheet.discounting.use_va else without
-    return with_projected_volumes(with_life_book(insurer, book, without, *reinsurer), without)
+    return _book(with_va) if with_va and use_va else without, without
 
 
 def _book(rows: list[tuple[Any, ...]]) -> ShockedBook:

@@ -10,6 +10,8 @@ from xlsolv.errors import InputError
 from xlsolv.functions import Result, Table, worksheet_function
 from xlsolv.inputs import Fraction
 from xlsolv.standard_formula import (
+    Figures,
+    Insurer,
     MarketRisk,
     Scenario,
     cash_flow_losses,
@@ -23,6 +25,7 @@ from ..balance_sheet.assets import NO_FUNDS, AssetTable, Funds
 from ..balance_sheet.liabilities import LiabilityTable, to_liabilities
 from . import examples as example
 from .arguments import NO_SUPPLEMENTS, ROWS, Basis, MarketOptions, Measures, Supplements
+from .life_book_table import LifeBookTable, add_life_book, life_book_losses
 from .tables import (
     CATEGORY,
     EffectTable,
@@ -39,7 +42,7 @@ from .tables import (
     category=CATEGORY,
     default="scr",
     example=(example.ASSETS, example.LIABILITIES, example.CURVES, 0.02),
-    trailing=("look_through",),
+    trailing=("look_through", "life_book"),
     shared=ROWS,
 )
 def sf_market_scr(
@@ -50,6 +53,7 @@ def sf_market_scr(
     effects: EffectTable | None = None,
     supplements: Supplements = NO_SUPPLEMENTS,
     funds: Funds = NO_FUNDS,
+    life_book: LifeBookTable | None = None,
     *,
     basis: Basis,
     measures: Measures,
@@ -73,6 +77,7 @@ def sf_market_scr(
     {curves}
     {symmetric_adjustment}
     {effects}
+    life_book: The output of SF_LIFE_BOOK, whose losses under the market shocks are added to the effects.
     linked_loss_share: The share of a loss on linked assets that the insurer bears, through lower future charges.
 
     Tables
@@ -127,6 +132,9 @@ def sf_market_scr(
         basis.regime,
         market_options.offset_currencies,
     )
+    if life_book is not None:
+        insurer = Insurer(sheet, Figures(mcr_floor=0.0, symmetric_adjustment=symmetric_adjustment))
+        sheet = add_life_book(insurer, life_book, basis.regime)[0].sheet
     market = market_risk(sheet, symmetric_adjustment, basis.regime, market_options.offset_currencies)
     return Result(
         {
@@ -199,12 +207,15 @@ def _asset_table(assets: Assets, market: MarketRisk) -> Table:
     )
 
 
-@worksheet_function(category=CATEGORY, default="scr", example=(example.LIFE_LOSSES,), shared=ROWS)
+@worksheet_function(
+    category=CATEGORY, default="scr", example=(example.LIFE_LOSSES,), trailing=("life_book",), shared=ROWS
+)
 def sf_life_scr(
     losses: LifeLossTable | None = None,
     liabilities: LiabilityTable | None = None,
     curves: ShockTable | None = None,
     supplements: Supplements = NO_SUPPLEMENTS,
+    life_book: LifeBookTable | None = None,
     *,
     basis: Basis,
     measures: Measures,
@@ -221,6 +232,7 @@ def sf_life_scr(
     liabilities: Cash flows: time, amount and block, and under the name of each stress the amount after it. Leave a
         block blank under a stress that does not touch it. Flows of the business discretionary move only the net charge.
     {curves}
+    life_book: The output of SF_LIFE_BOOK, whose losses under the life stresses are added.
 
     Tables
     ------
@@ -246,6 +258,8 @@ def sf_life_scr(
     """
     discounting = basis.discounting(curves, supplements.foreign_curves, measures)
     rows = cash_flow_losses(to_liabilities(liabilities), discounting) + to_life_losses(losses, supplements.unit_linked)
+    if life_book is not None:
+        rows += life_book_losses(life_book, basis.regime, basis.use_va)
     if not rows:
         raise InputError("there is no loss. Give losses, liabilities with a column for each stress, or unit_linked.")
     life = life_risk(rows, basis.regime)

@@ -45,7 +45,10 @@ def with_life_book(
         recoveries[name] = [*recoveries.get(name, ()), *_recoveries(book)]
     share = 0.0 if has_units else sheet.linked_loss_share
     models = [
-        replace(_business(book, name), without_measures=_business(basic, name) if basic is not book else None)
+        replace(
+            modelled_business(book, name),
+            without_measures=modelled_business(basic, name) if basic is not book else None,
+        )
         for name in book.blocks
     ]
     return replace(
@@ -85,7 +88,7 @@ def _recoveries(book: ShockedBook) -> list[LifeLoss]:
     return [LifeLoss(row.risk, -row.recovered, block=_label(row.block)) for row in rows]
 
 
-def _business(book: ShockedBook, block: str) -> ModelledBusiness:
+def modelled_business(book: ShockedBook, block: str) -> ModelledBusiness:
     rows = (row for row in book.losses if row.risk in LIFE_STRESSES and row.block == block)
     losses = [LifeLoss(row.risk, row.loss, row.absorbed, _label(block)) for row in rows]
     losses += [row for row in _recoveries(book) if row.block == _label(block)]
