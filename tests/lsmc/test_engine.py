@@ -102,3 +102,77 @@ def test_the_exact_part_does_not_go_through_the_proxy():
     run = lsmc_scr(Cliff(1), SMALL)
     assert run.scr.value == pytest.approx(500 + stats.norm.ppf(LEVEL, scale=100 * DEVIATION), abs=0.2)
     assert np.abs(check_points(run, np.array([[0.099], [0.101]]), 1024, tolerance=0).error).max() < 0.2
+
+
+@dataclass(frozen=True)
+class Heavy(RiskModel):
+    """Thirty Student factors. Twenty cost a linear loss exactly; the other ten move a fund with a guarantee."""
+
+    simulated: bool = True
+    one_year_rate, is_instantaneous = 0.0, True
+    factors = tuple(f"risk_{number}" for number in range(30))
+
+    @property
+    def risk_groups(self):
+        return {"first": self.factors[:1], "exact": self.factors[1:20], "fund": self.factors[20:]}
+
+    @property
+    def regressors(self):
+        return ("fund", "twice", "constant") if self.simulated else ()
+
+    def scenarios(self, count, seed, replicate):
+        uniform = sobol_design(count, np.full(31, 1e-12), np.ones(31), Stream.REAL_WORLD_SHOCKS.key(seed, replicate))
+        return ndtri(uniform[:, 1:]) * np.sqrt(6 / stats.gamma.ppf(uniform[:, :1], 3, scale=2))
+
+    def exact_value(self, shocks):
+        return -shocks[:, :20].sum(axis=1)
+
+    def exact_parts(self, shocks):
+        fund = shocks[:, 20:].sum(axis=1)
+        return self.exact_value(shocks), np.column_stack([fund, 2 * fund, fund * 0])[:, : len(self.regressors)]
+
+    def guarantee(self, shocks):
+        """The mean of max(fund + 4 Z, 0), by Bachelier's formula."""
+        fund = shocks[:, 20:].sum(axis=1)
+        return fund * stats.norm.cdf(fund / 4) + 4 * stats.norm.pdf(fund / 4)
+
+    def value_today(self, pairs, seed):
+        return Estimate(-self.guarantee(np.zeros((1, 30)))[0] * self.simulated, 0.0)
+
+    def simulated_values(self, shocks, key, pair_numbers):
+        assert self.simulated
+        noise = 4 * np.random.default_rng(key).standard_normal(pair_numbers.max() + 1)[pair_numbers]
+        return -np.maximum(shocks[:, 20:].sum(axis=1) + np.array([noise, -noise]), 0).mean(axis=0)
+
+    def check_size(self, pairs):
+        pass
+
+
+def test_a_model_without_a_simulated_part_has_students_quantile_and_no_proxy():
+    run = lsmc_scr(Heavy(simulated=False), SMALL)
+    one = stats.t.ppf(LEVEL, 6)
+    assert abs(run.scr.value - math.sqrt(20) * one) < 3 * run.scr.std_error < 0.06 * run.scr.value
+    assert (run.proxy.terms, run.correction.value) == (0, 0)
+    explanation = explain(run)
+    assert [risk.scr.value for risk in explanation.risks] == pytest.approx([one, math.sqrt(19) * one, 0], rel=0.05)
+    assert [risk.shock for risk in explanation.factors] == pytest.approx([one] * 20 + [0] * 10, rel=0.05)
+    assert explanation.allocation.sum() == pytest.approx(run.scr.value)
+    assert explanation.allocation[2] == 0
+    assert explanation.biting_loss.value == pytest.approx(run.scr.value)
+
+
+def test_many_fat_tailed_factors_are_fitted_on_their_aggregate():
+    model = Heavy()
+    run = lsmc_scr(model, SMALL)
+    assert run.proxy.proxy.basis.factors == ("fund",)
+    today = model.guarantee(np.zeros((1, 30)))[0]
+    exact = np.quantile(model.guarantee(run.scenarios) - today - model.exact_value(run.scenarios), LEVEL)
+    assert abs(run.scr.value - exact) < 3 * run.correction.std_error < 0.02 * exact
+    assert run.proxy_scr.value == pytest.approx(exact, rel=0.02)
+
+    explanation = explain(run)
+    worst_fund = np.eye(30)[[20]] * math.sqrt(10) * stats.t.ppf(LEVEL, 6)
+    assert explanation.risks[2].scr.value == pytest.approx(model.guarantee(worst_fund)[0] - today, rel=0.06)
+    assert explanation.biting_loss.value == pytest.approx(run.scr.value, rel=0.03)
+    assert check_points(run, standard_points(run), 512, tolerance=0.02).passed.all()
+    assert {band.by for band in residual_bands(run)} == {"proxy", "fund"}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlsolv import progress
-from xlsolv.functions import Result, Table, worksheet_function
+from xlsolv.functions import Missing, Result, Table, worksheet_function
 from xlsolv.internal_model import Economy, Repricing, martingale_tests
 from xlsolv.internal_model.setting import RATE_LEVEL
 from xlsolv.lsmc.capital import CapitalRun
@@ -124,7 +124,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection) ->
             "proxy_scr": run.proxy_scr,
             "correction": run.correction,
             "proxy_error": run.revaluation.proxy_error,
-            "proxy_terms": len(run.proxy.proxy.coefficients),
+            "proxy_terms": run.proxy.terms,
             "mean_loss": run.proxy_losses.mean(),
             "no_shock_loss": explanation.no_shock_loss,
             **_aggregations(explanation),
@@ -149,7 +149,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection) ->
             "biting_scenario": Table(shock_columns(explanation.biting_scenario[None], model)),
             "rate_moves": _rate_moves(model.economy, run, explanation),
             "martingale": _martingale_table(tests) if tests else NO_CURVE,
-            "proxy": proxy_table(run.proxy.proxy),
+            "proxy": proxy_table(run.proxy.proxy) if run.proxy.proxy else Missing("nothing is simulated."),
             "assumptions": assumptions_table(inputs.assumptions),
         },
         [

@@ -1,4 +1,4 @@
-"""The SCR shared out among the risk factors."""
+"""The SCR shared out among the risks."""
 
 import itertools
 import math
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from xlsolv.arrays import FloatArray
 from xlsolv.lsmc.capital import CapitalRun
+from xlsolv.lsmc.groups import group_members
 from xlsolv.lsmc.streams import Stream
 
 _MAX_ENUMERATED = 8
@@ -27,16 +28,17 @@ def allocate(run: CapitalRun, near: FloatArray, total: float) -> FloatArray:
     """
 
     def mean_loss(shocked: ArrayLike) -> float:
-        return float(run.loss_of(run.proxy(near * np.asarray(shocked))).mean())
+        return float(run.loss_of(run.proxy(near * (np.asarray(shocked) @ members))).mean())
 
-    count = len(run.model.factors)
+    members = group_members(run.model)
+    count, varying = len(members), members @ run.fitting.varying
     if count <= _MAX_ENUMERATED:
         parts = _over_all_subsets(mean_loss, count)
     else:
         parts = _over_random_orders(mean_loss, count, Stream.ALLOCATION.key(run.settings.seed))
-    parts[~run.proxy.varying] = 0.0
-    sizes = np.abs(parts) if parts.any() else run.proxy.varying.astype(np.float64)
-    return np.asarray(parts + (total - parts.sum()) * sizes / sizes.sum())
+    parts[~varying] = 0.0
+    sizes = np.abs(parts) if parts.any() else varying.astype(np.float64)
+    return np.asarray(parts + (total - parts.sum()) * sizes / (sizes.sum() or 1.0))
 
 
 def _over_all_subsets(loss_of: _SubsetLoss, count: int) -> FloatArray:

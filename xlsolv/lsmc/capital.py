@@ -1,76 +1,27 @@
 """The SCR by least-squares Monte Carlo: a proxy on many scenarios, corrected by exact revaluation at the quantile."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import stdtrit
 
 from xlsolv import progress
-from xlsolv.arrays import BoolArray, FloatArray
+from xlsolv.arrays import FloatArray
 from xlsolv.errors import InputError
+from xlsolv.lsmc.fitting import FittingPoints, ValueProxy, fit_value_proxy, fitting_points
 from xlsolv.lsmc.real_world import REPLICATES, mean_with_error, real_world_scenarios
 from xlsolv.lsmc.revaluation import Revaluation, sample_tail, smoothing_width
 from xlsolv.lsmc.risk_model import RiskModel
+from xlsolv.lsmc.settings import MIN_TAIL_SCENARIOS
+from xlsolv.lsmc.settings import Settings as Settings
 from xlsolv.lsmc.streams import Stream
-from xlsolv.lsmc.valuation import BASE_PAIRS, available_capital, value_scenarios
-from xlsolv.proxies import Method, Proxy, fit_proxy, sobol_design
+from xlsolv.lsmc.valuation import available_capital, value_scenarios
 from xlsolv.results import Estimate
 from xlsolv.risk import Interval, expected_shortfall, value_at_risk
 
-MIN_TAIL_SCENARIOS = 10 * REPLICATES
-_BOX_SHARE, _USUAL_SHARE = 0.125, 0.25
 _WIDE_MARGIN = 0.05
-_FITTING_SPREAD, _REVALUATION_SPREAD = 0.8, 0.25
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The sizes of a run. Pairs are antithetic pairs of risk-neutral paths."""
-
-    level: float = 0.995
-    proxy: Method = "adaptive"
-    scenarios: int = 2**20
-    fitting_points: int = 8192
-    fitting_pairs: int = 8
-    revaluations: int = 1024
-    revaluation_pairs: int = 64
-    base_pairs: int = BASE_PAIRS
-    seed: int = 1
-
-    @property
-    def total_pairs(self) -> int:
-        return self.fitting_points * self.fitting_pairs + self.revaluations * self.revaluation_pairs + self.base_pairs
-
-
-@dataclass(frozen=True)
-class FittingPoints:
-    """Scenarios with their rough valuations."""
-
-    shocks: FloatArray
-    value: FloatArray
-    std_error: FloatArray
-    low: FloatArray
-    high: FloatArray
-    """The fitted range of each risk factor, which is that of the real-world scenarios."""
-
-    def outside(self, shocks: FloatArray) -> BoolArray:
-        return np.asarray(((shocks < self.low) | (shocks > self.high)).any(axis=1))
-
-
-@dataclass(frozen=True)
-class ValueProxy:
-    """The available capital at t = 1 as a function of the shocks: its exact part, plus a proxy for the rest."""
-
-    proxy: Proxy
-    varying: BoolArray
-    """Which risk factors vary. The proxy knows only these."""
-    warnings: tuple[str, ...]
-    exact_value: Callable[[FloatArray], FloatArray]
-
-    def __call__(self, shocks: FloatArray) -> FloatArray:
-        return self.exact_value(shocks) + self.proxy.predict(shocks if self.varying.all() else shocks[:, self.varying])
+_REVALUATION_SPREAD = 0.25
 
 
 @dataclass(frozen=True)
@@ -133,7 +84,7 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
         replicates = real_world_scenarios(model, settings.scenarios, seed)
     scenarios = replicates.reshape(-1, len(model.factors))
     with progress.stage(0.25, 0.6, "Valuing the fitting points"):
-        fitting = _fitting_points(model, scenarios, settings)
+        fitting = fitting_points(model, scenarios, settings)
     with progress.stage(0.6, 0.75, "Fitting the proxy"):
         proxy = fit_value_proxy(model, fitting, settings.proxy)
         losses = loss_of(proxy(scenarios))
@@ -146,6 +97,8 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
 
     proxy_scr, proxy_es = tail_measures(losses.reshape(REPLICATES, -1), level)
     correction, es_correction = revaluation.corrections(proxy_scr.value, smoothing_width(losses, level), level)
+    if not model.regressors:
+        correction = es_correction = Estimate(0.0, 0.0)
     scr = with_interval(proxy_scr.value + correction.value, proxy_scr, correction, loss_of.ac0)
     es = with_interval(proxy_es.value + es_correction.value, proxy_es, es_correction, loss_of.ac0)
     return CapitalRun(
@@ -187,42 +140,3 @@ def with_interval(value: float, *sources: Estimate) -> Interval:
     std_error = math.hypot(*(source.std_error or 0.0 for source in sources))
     margin = float(stdtrit(REPLICATES - 1, 0.975)) * std_error
     return Interval(value, value - margin, value + margin, std_error)
-
-
-def fit_value_proxy(model: RiskModel, fitting: FittingPoints, method: Method) -> ValueProxy:
-    varying = fitting.low < fitting.high
-    fit = fit_proxy(
-        fitting.shocks[:, varying],
-        fitting.value - model.exact_value(fitting.shocks),
-        factors=[name for name, varies in zip(model.factors, varying, strict=True) if varies],
-        method=method,
-        bounds=(fitting.low[varying], fitting.high[varying]),
-        folds=0,
-    )
-    return ValueProxy(fit.proxy, varying, fit.warnings, model.exact_value)
-
-
-def _fitting_points(model: RiskModel, scenarios: FloatArray, settings: Settings) -> FittingPoints:
-    """Points over the whole range and where scenarios are likely; then, by a first proxy, around the quantile."""
-    seed, count = settings.seed, settings.fitting_points
-    low, high = scenarios.min(axis=0), scenarios.max(axis=0)
-    unit_box = sobol_design(int(count * _BOX_SHARE), np.zeros(len(low)), np.ones(len(low)), Stream.DESIGN.key(seed))
-    box = low + (high - low) * unit_box
-    wide = np.concatenate([box, scenarios[: int(count * _USUAL_SHARE)]])
-    with progress.stage(0.0, 0.35):
-        first = value_scenarios(model, wide, settings.fitting_pairs, Stream.WIDE_FIT.key(seed))
-    with progress.stage(0.35, 0.45):
-        first_proxy = fit_value_proxy(model, FittingPoints(wide, first.value, first.std_error, low, high), "adaptive")
-    candidates = scenarios[-max(len(scenarios) // 8, round(MIN_TAIL_SCENARIOS / (1 - settings.level))) :]
-    sample = sample_tail(
-        -first_proxy(candidates), settings.level, count - len(wide), _FITTING_SPREAD, Stream.DESIGN.key(seed, 1)
-    )
-    with progress.stage(0.45, 1.0):
-        second = value_scenarios(model, candidates[sample.index], settings.fitting_pairs, Stream.TAIL_FIT.key(seed))
-    return FittingPoints(
-        np.concatenate([wide, candidates[sample.index]]),
-        np.concatenate([first.value, second.value]),
-        np.concatenate([first.std_error, second.std_error]),
-        low,
-        high,
-    )

@@ -10,6 +10,7 @@ from xlsolv import progress
 from xlsolv.arrays import FloatArray
 from xlsolv.lsmc.allocation import allocate
 from xlsolv.lsmc.capital import CapitalRun
+from xlsolv.lsmc.groups import SingleRisk, risks_alone, typical_scenario
 from xlsolv.lsmc.streams import Stream
 from xlsolv.lsmc.valuation import value_scenarios
 from xlsolv.results import Estimate
@@ -23,36 +24,29 @@ _NEAR_SHARE = 0.05
 
 
 @dataclass(frozen=True)
-class SingleRisk:
-    """The loss when one risk factor varies and the others have no shock."""
-
-    scr: Estimate
-    mean: float
-    shock: float
-    """The shock at which the loss is ``scr``."""
-    adverse: int
-    """1 if the worst losses come with a rise of the factor, -1 if with a fall."""
-
-
-@dataclass(frozen=True)
 class Explanation:
     no_shock_loss: Estimate
     """The loss when nothing unexpected happens. It is part of every single risk's SCR and mean."""
     risks: tuple[SingleRisk, ...]
+    """Each of the model's ``risk_groups`` or, if it has none, each factor."""
     correlation: FloatArray
-    """Of the risk factors, each counted in its adverse direction, for the square-root formula."""
+    """For the square-root formula: of the groups' losses, or of the factors in their adverse directions."""
     delta_normal: NormalLoss
     """The law of the loss if it were linear in normal risk factors."""
     allocation: FloatArray
-    """Each risk factor's part of the SCR. With ``no_shock_loss`` they add up to it."""
+    """Each risk's part of the SCR. With ``no_shock_loss`` they add up to it."""
     biting_scenario: FloatArray
-    """The likeliest of the scenarios whose loss is the SCR by the proxy."""
+    """A likely scenario whose loss is the SCR by the proxy."""
     biting_loss: Estimate
     """Its loss by nested simulation."""
+    factors: tuple[SingleRisk, ...] = ()
+    """Each factor alone."""
 
 
 def explain(run: CapitalRun) -> Explanation:
     """Explain a run. Only the allocation and the choice of the biting scenario rest on the proxy."""
+    if run.model.risk_groups:
+        return _explain_by_group(run)
     mean, covariance = run.scenarios.mean(axis=0), np.atleast_2d(np.cov(run.scenarios, rowvar=False))
     deviation = np.sqrt(covariance.diagonal())
     count = len(run.model.factors)
@@ -84,6 +78,33 @@ def explain(run: CapitalRun) -> Explanation:
         allocation=allocate(run, near, run.scr.value - no_shock.value),
         biting_scenario=biting,
         biting_loss=biting_loss,
+        factors=tuple(risks),
+    )
+
+
+def _explain_by_group(run: CapitalRun) -> Explanation:
+    """Nested valuations along every axis would cost more than the run, so the proxy says where they are needed."""
+    count, sample = len(run.model.factors), run.scenarios[: len(run.scenarios) // 4]
+    mean, covariance = sample.mean(axis=0), np.atleast_2d(np.cov(sample, rowvar=False))
+    with progress.stage(0.0, 0.1):
+        no_shock = Estimate(0.0, 0.0) if run.model.is_instantaneous else _mean_loss(run, np.zeros((1, count)), 0)
+    with progress.stage(0.1, 0.8):
+        alone = risks_alone(run, no_shock, max(_pairs(run, 32), 64))
+    near = scenarios_near_scr(run)
+    biting = typical_scenario(run, near, covariance)
+    with progress.stage(0.8, 1.0):
+        biting_loss = _mean_loss(run, biting[None], 1)
+    steps = np.maximum(0.1 * np.sqrt(covariance.diagonal()), 1e-12)
+    gradient = (run.loss_of(run.proxy(np.diag(steps))) - run.loss_of(run.proxy(-np.diag(steps)))) / (2 * steps)
+    return Explanation(
+        no_shock_loss=no_shock,
+        risks=alone.groups,
+        correlation=alone.correlation,
+        delta_normal=NormalLoss(no_shock.value + gradient @ mean, math.sqrt(gradient @ covariance @ gradient)),
+        allocation=allocate(run, near, run.scr.value - no_shock.value),
+        biting_scenario=biting,
+        biting_loss=biting_loss,
+        factors=alone.factors,
     )
 
 

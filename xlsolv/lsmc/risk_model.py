@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,6 +21,9 @@ class RiskModel(ABC):
     Several threads call one instance at once, and a cluster gets a pickled copy. So a result must depend on the
     arguments alone.
     """
+
+    is_instantaneous: ClassVar[bool] = False
+    """Whether the year's shocks strike today's balance sheet, so that a row of zeros is known to give AC0."""
 
     @property
     @abstractmethod

@@ -8,7 +8,8 @@ import numpy as np
 
 from xlsolv import progress
 from xlsolv.arrays import BoolArray, FloatArray
-from xlsolv.lsmc.capital import CapitalRun, fit_value_proxy
+from xlsolv.lsmc.capital import CapitalRun
+from xlsolv.lsmc.fitting import fit_value_proxy, regressor_values
 from xlsolv.lsmc.nested import NestedRun
 from xlsolv.lsmc.revaluation import net_error, root_mean_square
 from xlsolv.lsmc.streams import Stream
@@ -87,18 +88,17 @@ def standard_points(run: CapitalRun) -> FloatArray:
     """No shock; each factor alone at its two quantiles of the run's level; all together at 10% and at 90%."""
     level = run.settings.level
     low, high, *together = np.quantile(run.scenarios, [1 - level, level, 0.1, 0.9], axis=0)
-    alone = [axis * end + 0.0 for axis in np.eye(len(low))[run.proxy.varying] for end in (low, high)]
+    alone = [axis * end + 0.0 for axis in np.eye(len(low))[run.fitting.varying] for end in (low, high)]
     return np.array([np.zeros_like(low), *alone, *together])
 
 
 def residual_bands(run: CapitalRun) -> list[ResidualBand]:
-    """Residuals by tenths of the fitted value and of each factor. A pattern shows a shape that the proxy misses."""
+    """Residuals by tenths of the fitted value and of each regressor. A pattern shows a shape that is missed."""
     fitting = run.fitting
     fitted = run.proxy(fitting.shocks)
     residuals = fitting.value - fitted
-    orders = {"proxy": fitted} | {
-        run.model.factors[factor]: fitting.shocks[:, factor] for factor in np.flatnonzero(run.proxy.varying)
-    }
+    regressors = regressor_values(run.model, fitting.shocks)
+    orders = {"proxy": fitted} | {run.model.regressors[j]: regressors[:, j] for j in np.flatnonzero(run.proxy.varying)}
     return [
         ResidualBand(
             by=name,
@@ -131,7 +131,7 @@ def compare_methods(run: CapitalRun) -> list[MethodScore]:
         scores.append(
             MethodScore(
                 method=method,
-                terms=len(proxy.proxy.coefficients),
+                terms=proxy.terms,
                 error=net_error(run.loss_of(proxy(usual)) - usual_losses, usual_noise),
                 tail_error=net_error(losses[revaluation.sample.index] - revaluation.nested_loss, revaluation.std_error),
                 proxy_scr=value_at_risk(losses, settings.level),

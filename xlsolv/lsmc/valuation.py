@@ -1,11 +1,13 @@
 """The available capital by risk-neutral simulation: today, and at t = 1 in given scenarios."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xlsolv import progress
 from xlsolv.arrays import FloatArray
 from xlsolv.lsmc.risk_model import RiskModel
 from xlsolv.lsmc.streams import Stream
@@ -14,6 +16,7 @@ from xlsolv.results import Estimate
 
 BASE_PAIRS = 32_768
 BLOCK_PAIRS = 2048
+_CHUNK_ROWS = 8192
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ def nested_pvfp(model: RiskModel, shocks: ArrayLike, pairs: int = 10_000, seed: 
 
 def value_scenarios(model: RiskModel, shocks: FloatArray, pairs: int, key: int, common: bool = False) -> Valuation:
     """Value each scenario on ``pairs`` (at least 2) antithetic pairs: its own, or ``common`` ones."""
+    if not model.regressors:
+        return Valuation(by_chunks(model.exact_value, shocks), np.zeros(len(shocks)))
     model.check_size(len(shocks) * pairs)
     together = max(BLOCK_PAIRS // pairs, 1)
     blocks = [
@@ -64,7 +69,14 @@ def value_scenarios(model: RiskModel, shocks: FloatArray, pairs: int, key: int, 
         gap, weight = block_mean - mean[rows], len(block.pairs) / block.pairs.stop
         mean[rows] += gap * weight
         squares[rows] += block_squares + gap**2 * block.pairs.start * weight
-    return Valuation(mean + model.exact_value(shocks), np.sqrt(squares / (pairs - 1) / pairs))
+    return Valuation(mean + by_chunks(model.exact_value, shocks), np.sqrt(squares / (pairs - 1) / pairs))
+
+
+def by_chunks(function: Callable[[FloatArray], FloatArray], shocks: FloatArray) -> FloatArray:
+    """``function`` of some thousand scenarios at a time, on threads, so that its memory does not grow with them."""
+    chunks = [shocks[first : first + _CHUNK_ROWS] for first in range(0, len(shocks), _CHUNK_ROWS)]
+    with progress.stage(0.0, 0.0):
+        return np.concatenate(list(map_blocks(function, chunks, local=True)))
 
 
 def _value_block(model: RiskModel, key: int, stride: int, block: _Block) -> tuple[FloatArray, FloatArray]:

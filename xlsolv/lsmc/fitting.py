@@ -1,0 +1,168 @@
+"""Where the model is valued roughly, and the proxy that is fitted to those values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlsolv import progress
+from xlsolv.arrays import BoolArray, FloatArray, IntArray
+from xlsolv.lsmc.revaluation import sample_tail
+from xlsolv.lsmc.risk_model import RiskModel
+from xlsolv.lsmc.settings import MIN_TAIL_SCENARIOS, Settings
+from xlsolv.lsmc.streams import Stream
+from xlsolv.lsmc.valuation import by_chunks, value_scenarios
+from xlsolv.proxies import Method, Proxy, fit_proxy, sobol_design
+
+_FAR_SHARE, _USUAL_SHARE = 0.125, 0.25
+_FITTING_SPREAD = 0.8
+_UNFITTED_TAIL = 5e-5
+"""Of a fat-tailed regressor. The few scenarios further out would stretch the fitted range several times over."""
+_COLLINEAR = 1e-5
+_AGGREGATE_DEGREE = 5
+"""Fat tails leave the corners of the range nearly empty, and higher powers would swing there."""
+
+
+@dataclass(frozen=True)
+class FittingPoints:
+    """Scenarios with their rough valuations."""
+
+    shocks: FloatArray
+    value: FloatArray
+    std_error: FloatArray
+    low: FloatArray
+    high: FloatArray
+    """The range of each risk factor over the real-world scenarios."""
+
+    @property
+    def varying(self) -> BoolArray:
+        return self.low < self.high
+
+    def outside(self, shocks: FloatArray) -> BoolArray:
+        return np.asarray(((shocks < self.low) | (shocks > self.high)).any(axis=1))
+
+
+@dataclass(frozen=True)
+class ValueProxy:
+    """The available capital at t = 1 as a function of the shocks: its exact part, plus a proxy for the rest."""
+
+    proxy: Proxy | None
+    """``None`` where the rest is a ``constant``."""
+    varying: BoolArray
+    """Which of the model's regressors the proxy knows."""
+    warnings: tuple[str, ...]
+    model: RiskModel
+    constant: float = 0.0
+
+    def __call__(self, shocks: FloatArray, only: BoolArray | None = None) -> FloatArray:
+        """With ``only``, the factors that it does not flag have no shock."""
+        return by_chunks(self._values if only is None else lambda rows: self._values(rows * only), shocks)
+
+    @property
+    def terms(self) -> int:
+        return len(self.proxy.coefficients) if self.proxy else 0
+
+    def outside(self, shocks: FloatArray) -> BoolArray:
+        """Whether each scenario has a regressor outside the fitted range."""
+        if self.proxy is None:
+            return np.zeros(len(shocks), dtype=bool)
+        return self.proxy.outside(regressor_values(self.model, shocks)[:, self.varying])
+
+    def _values(self, shocks: FloatArray) -> FloatArray:
+        exact, regressors = self.model.exact_parts(shocks)
+        if self.proxy is None:
+            return exact + self.constant
+        return exact + self.proxy.predict(regressors if self.varying.all() else regressors[:, self.varying])
+
+
+def regressor_values(model: RiskModel, shocks: FloatArray) -> FloatArray:
+    return by_chunks(lambda rows: model.exact_parts(rows)[1], shocks)
+
+
+def fit_value_proxy(model: RiskModel, fitting: FittingPoints, method: Method) -> ValueProxy:
+    if not model.regressors:
+        return ValueProxy(None, np.zeros(0, dtype=bool), (), model)
+    points, values = (
+        regressor_values(model, fitting.shocks),
+        fitting.value - by_chunks(model.exact_value, fitting.shocks),
+    )
+    varying = _independent(points) if model.risk_groups else fitting.varying
+    if not varying.any():
+        return ValueProxy(None, varying, (), model, float(values.mean()))
+    fit = fit_proxy(
+        points[:, varying],
+        values,
+        factors=[name for name, varies in zip(model.regressors, varying, strict=True) if varies],
+        method=method,
+        bounds=None if model.risk_groups else (fitting.low[varying], fitting.high[varying]),
+        degree=_degree(method, int(varying.sum())) if model.risk_groups else None,
+        folds=0,
+    )
+    # That aggregates move together is no fault: they do so in every scenario that the proxy will meet.
+    doubts = tuple(doubt for doubt in fit.warnings if not (model.risk_groups and "nearly collinear" in doubt))
+    return ValueProxy(fit.proxy, varying, doubts, model)
+
+
+def _degree(method: Method, regressors: int) -> int:
+    """Mallows' Cp starts from the full polynomial, which must stay small."""
+    return _AGGREGATE_DEGREE if method != "cp" else 4 if regressors <= 6 else 3 if regressors <= 10 else 2
+
+
+def _independent(points: FloatArray) -> BoolArray:
+    """The columns that vary, and are not a linear function of those before them."""
+    kept = np.ptp(points, axis=0) > 1e-12 * np.abs(points).max(axis=0)
+    for column in np.flatnonzero(kept):
+        columns = points[:, np.flatnonzero(kept[: column + 1])]
+        kept[column] = np.linalg.eigvalsh(np.atleast_2d(np.corrcoef(columns, rowvar=False)))[0] > _COLLINEAR
+    return np.asarray(kept)
+
+
+def fitting_points(model: RiskModel, scenarios: FloatArray, settings: Settings) -> FittingPoints:
+    """Points far out and where scenarios are likely; then, by a first proxy, around the quantile."""
+    seed, count = settings.seed, settings.fitting_points
+    low, high = scenarios.min(axis=0), scenarios.max(axis=0)
+    if not model.regressors:
+        return FittingPoints(scenarios[:0], np.zeros(0), np.zeros(0), low, high)
+    candidates = scenarios[-max(len(scenarios) // 8, round(MIN_TAIL_SCENARIOS / (1 - settings.level))) :]
+    far_count, usual = int(count * _FAR_SHARE), scenarios[: int(count * _USUAL_SHARE)]
+    fitted = np.ones(len(candidates), dtype=bool)
+    if model.risk_groups:
+        regressors = regressor_values(model, candidates)
+        ends = np.quantile(regressors, [_UNFITTED_TAIL, 1 - _UNFITTED_TAIL], axis=0)
+        fitted, is_usual = (
+            ((rows >= ends[0]) & (rows <= ends[1])).all(axis=1) for rows in (regressors, regressor_values(model, usual))
+        )
+        far = candidates[fitted][_far_out(regressors[fitted], far_count, Stream.DESIGN.key(seed))]
+        usual = usual[is_usual]
+    else:
+        far = low + (high - low) * sobol_design(
+            far_count, np.zeros(len(low)), np.ones(len(low)), Stream.DESIGN.key(seed)
+        )
+    wide = np.concatenate([far, usual])
+    with progress.stage(0.0, 0.35):
+        first = value_scenarios(model, wide, settings.fitting_pairs, Stream.WIDE_FIT.key(seed))
+    with progress.stage(0.35, 0.45):
+        first_proxy = fit_value_proxy(model, FittingPoints(wide, first.value, first.std_error, low, high), "adaptive")
+    sample = sample_tail(
+        -first_proxy(candidates), settings.level, count - len(wide), _FITTING_SPREAD, Stream.DESIGN.key(seed, 1)
+    )
+    tail = candidates[sample.index[fitted[sample.index]]]
+    with progress.stage(0.45, 1.0):
+        second = value_scenarios(model, tail, settings.fitting_pairs, Stream.TAIL_FIT.key(seed))
+    return FittingPoints(
+        np.concatenate([wide, tail]),
+        np.concatenate([first.value, second.value]),
+        np.concatenate([first.std_error, second.std_error]),
+        low,
+        high,
+    )
+
+
+def _far_out(regressors: FloatArray, count: int, key: int) -> IntArray:
+    """Rows drawn with a chance in proportion to the fourth power of their largest standardised regressor.
+
+    A box over fat-tailed factors would consist of scenarios that never occur. These occur, and fill the thin ends.
+    """
+    deviation = regressors.std(axis=0)
+    scores = np.abs(regressors - regressors.mean(axis=0)) / np.where(deviation > 0, deviation, 1.0)
+    chance = 1e-9 + np.minimum(scores.max(axis=1), 8.0) ** 4
+    return np.random.default_rng(key).choice(len(chance), min(count, len(chance)), False, chance / chance.sum())
