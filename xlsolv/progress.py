@@ -28,12 +28,14 @@ def listening(listener: Listener) -> Iterator[None]:
 
 @contextmanager
 def stage(start: float, end: float, activity: str = "") -> Iterator[None]:
-    """Map the reports made in this block onto the part ``start`` to ``end`` of the enclosing stage."""
-    outer = _listener.get()
+    """Map the reports made in this block onto the part ``start`` to ``end`` of the enclosing stage, never backwards."""
+    outer, reached = _listener.get(), 0.0
 
     def rescale(fraction: float, inner_activity: str) -> None:
+        nonlocal reached
+        reached = max(reached, min(fraction, 1.0))
         if outer is not None:
-            outer(start + fraction * (end - start), inner_activity or activity)
+            outer(start + reached * (end - start), inner_activity or activity)
 
     with listening(rescale):
         report(0.0)

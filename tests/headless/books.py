@@ -66,6 +66,10 @@ def parts(path):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+def parts_but_the_audit(path):
+    return {name: content for name, content in parts(path).items() if b"Audit trail from xlsolv" not in content}
+
+
 def rewrite(path, part, old, new):
     contents = parts(path)
     assert old.encode() in contents[part]

@@ -7,7 +7,16 @@ from xml.etree import ElementTree
 import pytest
 from python_calamine import CalamineWorkbook
 
-from tests.headless.books import QUOTES, Plain, parts, rewrite, saved, through_libreoffice, write_book
+from tests.headless.books import (
+    QUOTES,
+    Plain,
+    parts,
+    parts_but_the_audit,
+    rewrite,
+    saved,
+    through_libreoffice,
+    write_book,
+)
 from xlsolv.errors import InputError
 from xlsolv.headless import run_workbook
 from xlsolv.headless.files import workbook
@@ -102,11 +111,12 @@ def test_a_run_changes_only_what_it_calculates_and_a_second_run_nothing(tmp_path
     original = path.read_bytes()
     first = run_workbook(path).output
     assert path.read_bytes() == original
-    assert list(parts(first)) == list(parts(path))
-    assert [part for part, content in parts(first).items() if content != parts(path)[part]] == [
-        "xl/worksheets/sheet1.xml"
-    ]
-    assert run_workbook(first).output.read_bytes() == first.read_bytes()
+    kept = parts_but_the_audit(first)
+    assert list(kept) == list(parts(path))
+    naming_the_audit = {"[Content_Types].xml", "xl/_rels/workbook.xml.rels", "xl/workbook.xml", "xl/styles.xml"}
+    changed = {part for part, content in kept.items() if content != parts(path)[part]}
+    assert changed == {"xl/worksheets/sheet1.xml", *naming_the_audit}
+    assert parts_but_the_audit(run_workbook(first).output) == kept
 
 
 def test_prefixes_and_cells_without_addresses(tmp_path):

@@ -4,7 +4,16 @@ import openpyxl
 import pytest
 
 import xlsolv
-from tests.headless.books import QUOTES, Plain, parts, run_cells, saved, through_libreoffice, values
+from tests.headless.books import (
+    QUOTES,
+    Plain,
+    parts,
+    parts_but_the_audit,
+    run_cells,
+    saved,
+    through_libreoffice,
+    values,
+)
 from xlsolv.headless import run_workbook
 
 CURVE = xlsolv.call("SW_CURVE", QUOTES, 0.033)
@@ -36,7 +45,7 @@ def test_a_plain_call_that_gives_a_table_spills(tmp_path):
     formulas = openpyxl.load_workbook(outcome.output).active
     assert (formulas["D1"].value.ref, formulas["C3"].value) == ("D1:G151", cells["C3"])
     again = run_workbook(outcome.output, tmp_path / "again.xlsx")
-    assert parts(again.output) == parts(outcome.output)
+    assert parts_but_the_audit(again.output) == parts_but_the_audit(outcome.output)
 
 
 def test_the_marks_of_the_spill_are_those_that_xlsxwriter_copies_from_excel(tmp_path):

@@ -1,5 +1,6 @@
 """Recalculate a workbook in memory, and store the results in it as Excel would."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from xlsolv.errors import InputError
@@ -15,16 +16,22 @@ from xlsolv.headless.resizing import Resize, follow_in_formula, shifted
 from xlsolv.headless.stale import stale_parts
 
 
-def recalculate(book: Workbook, folder: Path | None = None) -> Calculation:
-    """Update every formula's cached value and extent, and the charts. Relative paths start at ``folder``."""
+def calculate(book: Workbook, folder: Path | None, only: Sequence[Reference] | None = None) -> Calculation:
+    """Calculate all formulas, or those that ``only`` these cells need, and leave the workbook as it is."""
     if not is_true(book.calculation_settings.get("fullPrecision", "1")):
         raise InputError(
             f"'{book.name}' rounds every result to its number format ('Set precision as displayed'), which only "
             "Excel can do. Switch that off under File, Options, Advanced."
         )
     calculation = Calculation(book, folder)
+    calculation.run(only)
+    return calculation
+
+
+def recalculate(book: Workbook, folder: Path | None = None) -> Calculation:
+    """Update every formula's cached value and extent, and the charts. Relative paths start at ``folder``."""
     fed = any(sheet.edited for sheet in book.sheets)
-    calculation.run()
+    calculation = calculate(book, folder)
     calculation.notes += stale_parts(calculation, fed=fed)
     spills = [
         (task, Resize(task.sheet, task.formula.area, task.area)) for task in calculation.tasks if task.area is not None

@@ -11,6 +11,8 @@ from xlsolv import progress
 from xlsolv.atomic import retried, write_atomically
 from xlsolv.errors import InputError, NumericalError, XlsolvError, listed
 from xlsolv.headless import findings
+from xlsolv.headless.audit.sheet import read_trail, write_trail
+from xlsolv.headless.audit.trail import WORKBOOK, Trail
 from xlsolv.headless.engine.calculation import Calculation
 from xlsolv.headless.engine.values import Value
 from xlsolv.headless.feeding.feed import feed
@@ -70,10 +72,11 @@ def run_workbook(
     """Recalculate ``source``, heavy calls included, into the file or folder ``out`` (default: beside it).
 
     ``settings`` feed named inputs, and ``read`` holds options for reading their files. With ``values``, the output
-    has no formulas or macros. ``source`` is never changed. Failed cells are in the outcome; all else is raised.
+    has no formulas or macros. Its last sheet is the audit trail, and ``source`` is never changed. Failed cells are
+    in the outcome; all else is raised.
     """
     try:
-        with _rare_collections():
+        with rare_collections(), progress.stage(0.0, 1.0):
             return _run(source, out, settings, read, values=values)
     except MemoryError:
         pass
@@ -85,7 +88,7 @@ def run_workbook(
 
 
 @contextmanager
-def _rare_collections() -> Iterator[None]:
+def rare_collections() -> Iterator[None]:
     """Python's collector of garbage would go through a large workbook's millions of cells again and again."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000, 50, 50)
@@ -96,27 +99,36 @@ def _rare_collections() -> Iterator[None]:
 
 
 def _run(source: Path, out: Path | None, settings: Settings, read: Sequence[str], *, values: bool) -> Outcome:
-    book = Workbook.open(source)
+    book, trail = Workbook.open(source), Trail()
+    trail.add_file(WORKBOOK, source)
     if out is None or out.is_dir():
         out = (out or source.parent) / output_name(source, values=values, macros=book.has_macros)
     _check_output(out, [source], values=values)
     fed = feed(book, list(settings.items() if isinstance(settings, Mapping) else settings), read)
     _check_output(out, fed.files, values=values)
-    _check_writable(out)
-    calculation = recalculate(book, source.absolute().parent)
+    check_writable(out)
+    trail.add_settings(book, fed, read, read_trail(book))
+    with progress.stage(0.0, 0.97):
+        calculation = recalculate(book, source.absolute().parent)
     _check_output(out, calculation.caller.files, values=values)
+    trail.add_calls(calculation.caller)
     warnings = fed.warnings + findings.warnings(calculation)
     headlines, failures = findings.headlines(calculation), findings.failures(calculation)
     if values:
         keep_values_only(book)
     elif book.has_macros and out.suffix.lower() == ".xlsx":
         warnings.append(f"an xlsx file holds no macros, so {out.name} has none. Name it .xlsm to keep them.")
+    write_trail(book, trail)
     book.allow_macros(out.suffix.lower() == ".xlsm")
+    save(book, out)
+    return Outcome(source, out, fed.lines, headlines, warnings, failures)
+
+
+def save(book: Workbook, out: Path) -> None:
     try:
         write_atomically(out, book.to_bytes())
     except OSError as error:
         raise _unwritable(out, error) from None
-    return Outcome(source, out, fed.lines, headlines, warnings, failures)
 
 
 def run_folder(
@@ -176,7 +188,7 @@ def _check_output(out: Path, inputs: Iterable[Path], *, values: bool) -> None:
         raise InputError(f"'{out}' is an input of this run, and inputs are never changed. Give another --out.")
 
 
-def _check_writable(out: Path) -> None:
+def check_writable(out: Path) -> None:
     """Find out before a long calculation, not after."""
     try:
         out.parent.mkdir(parents=True, exist_ok=True)

@@ -9,16 +9,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from xlsolv import progress
 from xlsolv.errors import InputError, XlsolvError
 from xlsolv.functions import calls, registry
 from xlsolv.functions.arguments import Call, prepare
 from xlsolv.functions.read_ranges import read_range
 from xlsolv.headless.engine.catalogue import BUILTINS, FORMS
+from xlsolv.headless.engine.pace import Pace
 from xlsolv.headless.engine.values import Fault, UnsupportedError, Value, items
 from xlsolv.headless.files.sheet import Scalar
 from xlsolv.inputs import RangeKind, Reading
 from xlsolv.inputs.dates import to_serial
+from xlsolv.inputs.files import fingerprint
 from xlsolv.results import Result
 from xlsolv.results import Value as ResultValue
 from xlsolv.runs.store import RunStore
@@ -43,19 +44,23 @@ class _Read:
 class Caller:
     """Makes the calls of one workbook, and keeps what they had to say."""
 
-    def __init__(self, folder: Path | None, date1904: bool, *, holds_back: bool = False) -> None:
+    def __init__(self, folder: Path | None, date1904: bool, pace: Pace, *, holds_back: bool = False) -> None:
         self.holds_back, self.held_back = holds_back, False
         """Whether long calculations are only checked and not started, and whether one was met."""
         self.warnings: dict[str, str] = {}
         """Each doubt, with the first cell that raised it."""
-        self.files: set[Path] = set()
+        self.files: dict[Path, str] = {}
+        """Each file or folder that was read, with its fingerprint at that time."""
+        self.runs: dict[str, tuple[str, str]] = {}
+        """The key of each long calculation, with its function and the first cell that asked for it."""
+        self.pace = pace
         self.dates: set[float] = set()
         """The serial numbers among the results of the latest call that are dates."""
         self._folder, self._date1904 = folder, date1904
         self._failed: dict[str, XlsolvError] = {}
         self._prepared: dict[Hashable, _Read] = {}
 
-    def call(self, name: str, readers: Sequence[Callable[[], Value]], place: str) -> Value:
+    def call(self, name: str, readers: Sequence[functools.partial[Value]], place: str) -> Value:
         if name not in registry.functions():
             near = nearest_function(name, built_in=True)
             raise UnsupportedError(
@@ -65,7 +70,7 @@ class Caller:
         try:
             arguments = [read() for read in readers]
         except UnsupportedError:
-            if self.held_back and (message := self._past_a_limit(name, readers)):
+            if self.held_back and (message := self._look_ahead(name, readers)):
                 return Fault("#VALUE!", message, ours=True)
             raise
         try:
@@ -96,19 +101,23 @@ class Caller:
 
     def _result(self, call: Call, place: str) -> Result:
         name = call.function.name
-        self.files.update(call.reading.files)
-        if self.holds_back and call.heavy and not RunStore().has(call.key):
+        self.files |= {path: fingerprint(path) for path in call.reading.files if path not in self.files}
+        long = call.heavy and not RunStore().has(call.key)
+        if self.holds_back and long:
             self.held_back = True
+            self.pace.foreseen.add(call.key)
             raise UnsupportedError(Fault("#N/A", "the calculation has not started.", place, fatal=True))
         # Only results are memoised, and a long calculation that fails should do so once, not once for each output.
         if call.key in self._failed:
             raise self._failed[call.key]
         try:
-            with progress.stage(0.0, 1.0, f"{name} in {place}"):
+            with self.pace.call(f"{name} in {place}", long=long):
                 result = calls.result_of(call)
         except XlsolvError as error:
             self._failed[call.key] = error
             raise
+        if call.heavy and not call.function.volatile:
+            self.runs.setdefault(call.key, (name, place))
         for doubt in (*call.reading.doubts, *result.warnings):
             self.warnings.setdefault(f"{name}: {doubt}", place)
         return result
@@ -129,14 +138,17 @@ class Caller:
             raise InputError(str(error_met))
         return self._prepared[key]
 
-    def _past_a_limit(self, name: str, readers: Sequence[Callable[[], Value]]) -> str | None:
-        """For a call that waits for a long calculation: what is too large among the arguments that it has."""
-        function, known = registry.functions()[name], {}
+    def _look_ahead(self, name: str, readers: Sequence[functools.partial[Value]]) -> str | None:
+        """For a call that waits for a long calculation: count it, and say what is too large among its arguments."""
+        function, known, identity = registry.functions()[name], {}, {}
         for parameter, read in zip(function.arguments, readers, strict=False):
             try:
                 known[parameter.name] = read()
+                identity[parameter.name] = _identity(known[parameter.name])
             except UnsupportedError:
-                known[parameter.name] = _UNKNOWN
+                known[parameter.name], identity[parameter.name] = _UNKNOWN, repr(read.args)  # As it is written.
+        if function.heavy:
+            self.pace.foreseen.add((name, *(part for key, part in identity.items() if key != "output")))
         options = known.get("options")
         # Options are read before the other arguments, so their faults show although those are missing.
         only_options = [options if p.name == "options" else None for p in function.arguments]

@@ -11,7 +11,6 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from xlsolv import progress
 from xlsolv.errors import InputError
 from xlsolv.headless import syntax
 from xlsolv.headless.addresses import Area, Position
@@ -19,6 +18,7 @@ from xlsolv.headless.engine import functions
 from xlsolv.headless.engine.addin import PAST_A_LIMIT, Caller
 from xlsolv.headless.engine.data_tables import data_table
 from xlsolv.headless.engine.grid import Grid, Task
+from xlsolv.headless.engine.pace import Pace
 from xlsolv.headless.engine.results import PADDING, placed, result_of
 from xlsolv.headless.engine.saved import saved_result, was_calculated
 from xlsolv.headless.engine.scope import Operand, Scope
@@ -70,20 +70,22 @@ class Calculation:
         self._needs: set[tuple[str, str]] = set()
         self._spilling: dict[Sheet, set[Position]] | None = defaultdict(set)
         """The formulas that are filled far down and were seen to spill."""
-        self.caller = Caller(folder, book.date1904)
+        self.caller = Caller(folder, book.date1904, Pace())
         self._reset()
 
-    def run(self) -> None:
-        """Long calculations start only after a pass without them has met no input that is past a limit."""
+    def run(self, only: Sequence[Reference] | None = None) -> None:
+        """Calculate every formula, or those that ``only`` these cells need.
+
+        Long calculations start only after a pass without them has met no input that is past a limit.
+        """
         self.caller.holds_back = True
-        self._pass()
+        self._pass(only)
         if self.caller.held_back:
             for task in self.tasks:
                 if task.fault and task.fault.ours and PAST_A_LIMIT.search(task.fault.message):
                     raise InputError(f"{task.fault.origin}: {task.fault.message} No long calculation was started.")
-            self.caller = Caller(self._folder, self.book.date1904)
-            self._reset()
-            self._pass()
+            self._call_anew(holds_back=False)
+            self._pass(only)
 
     def take_saved_values(self) -> None:
         """In place of :meth:`run`: take each formula's result as the file has it."""
@@ -149,7 +151,7 @@ class Calculation:
             raise FaultError(first)
         return Reference(anchor.sheet, task.area)
 
-    def call(self, name: str, arguments: Sequence[Callable[[], Value]]) -> Value:
+    def call(self, name: str, arguments: Sequence[functools.partial[Value]]) -> Value:
         if self._task is None:
             raise unsupported("a worksheet function outside a cell")
         result = self.caller.call(name, arguments, self._task.place)
@@ -162,15 +164,22 @@ class Calculation:
         if self._task and not was_calculated(self.book):
             self._task.intersects = True
 
-    def _pass(self) -> None:
+    def _pass(self, only: Sequence[Reference] | None) -> None:
         while True:
             try:
-                for task in self.tasks:
+                for task in self.tasks if only is None else [task for cells in only for task in self._fillers(cells)]:
                     self._complete(task)
                 return
             except _RestartError:
-                self.caller = Caller(self._folder, self.book.date1904, holds_back=self.caller.holds_back)
-                self._reset()
+                self._call_anew(holds_back=self.caller.holds_back)
+
+    def _fillers(self, cells: Reference) -> list[Task]:
+        grid = self.grids[cells.sheet]
+        return [*grid.pending(cells.area), *grid.might_spill_into(cells.area)]
+
+    def _call_anew(self, *, holds_back: bool) -> None:
+        self.caller = Caller(self._folder, self.book.date1904, self.caller.pace, holds_back=holds_back)
+        self._reset()
 
     def _reset(self) -> None:
         book, self.grids = self.book, {}
@@ -306,8 +315,8 @@ class Calculation:
         self._last_row = max(self._last_row, area.bottom)
         self._filled_cells += len(values)
         self._finished.append(task)
-        if len(self._finished) % 500 == 0:
-            progress.report(len(self._finished) / len(self.tasks), "formulas")
+        if len(self._finished) % 200 == 0:
+            self.caller.pace.formulas(len(self._finished) / len(self.tasks))
 
 
 class _WhatIf(Calculation):
@@ -329,7 +338,7 @@ class _WhatIf(Calculation):
         while True:
             try:
                 self._start_again()
-                return [self._value(self.grids[table.sheet], position) for position in wanted]
+                return [self._value(table.sheet, position) for position in wanted]
             except _RestartError:
                 self._reset()
 
@@ -340,10 +349,10 @@ class _WhatIf(Calculation):
         for (sheet, position), value in self._inputs.items():
             self.grids[sheet].replace(position, value)
 
-    def _value(self, grid: Grid, position: Position) -> Scalar:
-        for task in (*grid.pending(Area.at(position)), *grid.might_spill_into(Area.at(position))):
+    def _value(self, sheet: Sheet, position: Position) -> Scalar:
+        for task in self._fillers(Reference(sheet, Area.at(position))):
             self._complete(task)
-        value = grid.values.get(position)
+        value = self.grids[sheet].values.get(position)
         if isinstance(value, Fault) and value.fatal:
             raise UnsupportedError(f"in a case of the data table, {value.origin} fails: {value.message}", value.code)
         return value

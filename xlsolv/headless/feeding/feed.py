@@ -31,6 +31,7 @@ class Fed:
     """What each name now holds."""
     warnings: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
+    files_by_name: dict[str, list[Path]] = field(default_factory=dict)
 
 
 def feed(book: Workbook, settings: Sequence[tuple[str, Cell | Path]], read: Sequence[str] = ()) -> Fed:
@@ -54,6 +55,7 @@ def feed(book: Workbook, settings: Sequence[tuple[str, Cell | Path]], read: Sequ
             raise InputError(f"--set {name}: {_for_command_line(str(error))}") from None
         fed.warnings += [f"{name}: {_for_command_line(doubt)}" for doubt in dict.fromkeys(reading.doubts)]
         fed.files += reading.files
+        fed.files_by_name[name.strip()] = reading.files
     return fed
 
 

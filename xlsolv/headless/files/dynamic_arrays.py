@@ -2,10 +2,9 @@
 
 import posixpath
 
-from xlsolv.headless.files.markup import elements, first_element
+from xlsolv.headless.files.markup import MAIN_NAMESPACE, elements, first_element
 from xlsolv.headless.files.package import Package
 
-_MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheetMetadata+xml"
 _FLAGS = (
     "copy", "pasteAll", "pasteValues", "merge", "splitFirst", "rowColShift", "clearFormats", "clearComments",
@@ -13,7 +12,8 @@ _FLAGS = (
 )  # fmt: skip
 _METADATA = (
     '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-    f'<metadata xmlns="{_MAIN}" xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
+    f'<metadata xmlns="{MAIN_NAMESPACE}" '
+    'xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
     '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" '
     + " ".join(f'{flag}="1"' for flag in _FLAGS)
     + '/></metadataTypes><futureMetadata name="XLDAPR" count="1"><bk><extLst>'

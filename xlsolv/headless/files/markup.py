@@ -4,6 +4,7 @@ import functools
 import re
 from collections.abc import Iterator
 
+MAIN_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 PREFIX = r"(?:[\w.-]+:)?"
 ATTRIBUTES = r"""(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'))*\s*"""
 

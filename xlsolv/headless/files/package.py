@@ -10,13 +10,14 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from xlsolv.errors import InputError
-from xlsolv.headless.files.markup import attributes, element_pattern, elements, prefix_of
+from xlsolv.headless.files.markup import attributes, element_pattern, elements, first_element, prefix_of, unescape
 from xlsolv.inputs.spreadsheets import open_archive
 
 CONTENT_TYPES = "[Content_Types].xml"
 _LARGE_PART = 5_000_000
 """Bytes from which a part is packed fast, not tightly."""
-_RELATIONSHIP_TYPES = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/"
+RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_TRANSITIONAL = re.compile(r"schemas\.openxmlformats\.org/(spreadsheetml|officeDocument)/2006/(main|relationships)")
 
 
 class Relationship(NamedTuple):
@@ -61,14 +62,22 @@ class Package:
         """The parts of one kind that ``part`` points at."""
         return [link.target for link in self.relationships(part, kind) if link.target in self.parts]
 
-    def attach(self, source: str, kind: str, part: str, content_type: str, text: str) -> None:
-        """Add a part, and a relationship of this kind to it from ``source``, which is in the same folder."""
-        self.parts[part] = text.encode()
+    def attach(self, source: str, kind: str, part: str, content_type: str, text: str) -> str:
+        """Add a part in or below the folder of ``source``, and a relationship to it, whose id is returned."""
+        self.parts[part] = self.in_own_dialect(text).encode()
         ids = {link.id for link in self.relationships(source)}
         new_id = next(f"rId{number}" for number in itertools.count(1) if f"rId{number}" not in ids)
-        link = f'Relationship Id="{new_id}" Type="{_RELATIONSHIP_TYPES}{kind}" Target="{posixpath.basename(part)}"'
-        self._add_element(_relationships_part(source), link)
+        target = part.removeprefix(posixpath.dirname(source)).lstrip("/")
+        link = f'Relationship Id="{new_id}" Type="{RELATIONSHIPS}/{kind}" Target="{target}"'
+        self._add_element(_relationships_part(source), self.in_own_dialect(link))
         self._add_element(CONTENT_TYPES, f'Override PartName="/{part}" ContentType="{content_type}"')
+        return new_id
+
+    def in_own_dialect(self, xml: str) -> str:
+        """New XML for this file. A Strict Open XML workbook has namespaces of its own."""
+        if "purl.oclc.org/ooxml" not in self.text(_relationships_part("")):
+            return xml
+        return _TRANSITIONAL.sub(r"purl.oclc.org/ooxml/\1/\2", xml)
 
     def detach(self, part: str, *kinds: str) -> None:
         """Remove the relationships of these kinds from ``part``, and the parts that only they led to."""
@@ -82,6 +91,11 @@ class Package:
             self.parts.pop(orphan)
             self.parts.pop(_relationships_part(orphan), None)
         self._remove_elements(CONTENT_TYPES, "Override", "PartName", {f"/{orphan}" for orphan in orphans})
+
+    def document_property(self, name: str) -> str:
+        """The file's ``title``, ``subject`` or the like; empty if it has none."""
+        texts = (first_element(self.text(part), name)[1] for part in self.related("", "core-properties"))
+        return unescape("".join(texts))
 
     def charts(self) -> list[str]:
         return [part for part in self.parts if re.fullmatch(r".*/charts/chart(?:Ex)?\d*\.xml", part)]

@@ -1,5 +1,7 @@
 """A workbook in memory: sheets, defined names and tables, over the package that they came from."""
 
+import itertools
+import posixpath
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +20,7 @@ from xlsolv.headless.files.markup import (
     with_attribute,
     with_content,
 )
-from xlsolv.headless.files.package import CONTENT_TYPES, Package
+from xlsolv.headless.files.package import CONTENT_TYPES, RELATIONSHIPS, Package
 from xlsolv.headless.files.sheet import Sheet, rich_text
 from xlsolv.headless.files.styles import Styles
 from xlsolv.inputs.files import check_file
@@ -28,6 +30,7 @@ MAX_WORKBOOK_CELLS = 5_000_000
 _WORKBOOK_TYPE = re.compile(r"application/vnd\.[\w.-]+\.(?:sheet|template|addin)(?:\.macroEnabled)?\.main\+xml")
 _MACRO_WORKBOOK = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 _PLAIN_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
+_WORKSHEET = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 
 
 class Reference(NamedTuple):
@@ -110,6 +113,34 @@ class Workbook:
         self.package.set_text(table.part, xml)
         table.area = area
 
+    def add_sheet(self, name: str, xml: str) -> None:
+        """Add a worksheet after all others, so that their numbers stay."""
+        package, folder = self.package, posixpath.dirname(self.part)
+        parts = (posixpath.join(folder, f"worksheets/sheet{n}.xml") for n in itertools.count(len(self.tabs) + 1))
+        part = next(part for part in parts if part not in package.parts)
+        link = package.attach(self.part, "worksheet", part, _WORKSHEET, xml)
+
+        def extended(tabs: re.Match[str]) -> str:
+            number = max(int(tag.get("sheetId", 0)) for tag, _ in elements(tabs[2], "sheet")) + 1
+            tag = f'name="{markup.escape(name)}" sheetId="{number}" xmlns:r="{RELATIONSHIPS}" r:id="{link}"'
+            return with_content(tabs, f"{tabs[2]}<{markup.prefix_of(tabs[0])}sheet {package.in_own_dialect(tag)}/>")
+
+        package.set_text(self.part, element_pattern("sheets").sub(extended, package.text(self.part), count=1))
+        sheet = self._sheets_by_name[name.casefold()] = Sheet(name, part, package.text(part), (), self.date1904)
+        self.tabs.append(sheet)
+        self.sheets.append(sheet)
+
+    def replace_sheet(self, old: Sheet, xml: str) -> None:
+        """Give a worksheet another content, without the comments, drawings and tables that it had."""
+        self.package.detach(old.part, *(link.kind for link in self.package.relationships(old.part)))
+        xml = self.package.in_own_dialect(xml)
+        self.package.parts[old.part] = xml.encode()
+        new = self._sheets_by_name[old.name.casefold()] = Sheet(old.name, old.part, xml, (), self.date1904)
+        self.tabs[self.tabs.index(old)] = self.sheets[self.sheets.index(old)] = new
+        self.tables = [table for table in self.tables if table.sheet is not old]
+        if old.formulas():
+            self.package.detach(self.part, "calcChain")
+
     def allow_macros(self, allowed: bool) -> None:
         """Make this an xlsm or an xlsx workbook. Excel opens no file whose name says the other."""
         if not allowed:
@@ -154,7 +185,7 @@ class Workbook:
             for tag, formula in elements(element_pattern("extLst").sub("", xml), "definedName")
         ]
         self._names = {(name.name.casefold(), name.sheet): name for name in self.names}
-        self.tables = [
+        self.tables: list[Table] = [
             _read_table(sheet, part, package.text(part))
             for sheet in self.sheets
             for part in package.related(sheet.part, "table")
