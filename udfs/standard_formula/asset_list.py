@@ -82,7 +82,8 @@ def asset_list(
         netting_set [Netting set; text], strike [Strike; general], underlying_price [Price of the underlying; general],
         underlying_class [Class of the underlying; text], implied_volatility [Volatility; percent],
         clearing_type [Clearing; text], balance_sheet_item [Row of S.02.01; text], kind [Fault or doubt; text],
-        message [What was found; text], lines [Lines; count], swap_tenor [Tenor of the swap (years); general]
+        message [What was found; text], lines [Lines; count], swap_tenor [Tenor of the swap (years); general],
+        country [Country; text]
 
     Summary
     -------
@@ -152,6 +153,7 @@ def _holdings(listed: AssetList, findings: list[Finding], table: Records) -> Tab
     columns |= {name: getattr(listed if name in ("id", "maturity") else assets, name) for name in _AS_IN_THE_CORE}
     columns |= {"underlying_class": assets.underlying, "implied_volatility": assets.volatility}
     columns |= {"clearing_type": assets.clearing, "balance_sheet_item": assets.item, "swap_tenor": assets.swap_tenor}
+    columns["country"] = assets.country
     return Table({name: with_gaps(part) if part.dtype == float else part for name, part in columns.items()})
 
 

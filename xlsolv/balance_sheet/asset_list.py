@@ -12,7 +12,7 @@ from xlsolv.arrays import BoolArray, FloatArray, IntArray
 from xlsolv.balance_sheet import classes
 from xlsolv.balance_sheet.assets import Assets
 from xlsolv.balance_sheet.bond_terms import LONGEST_RESET
-from xlsolv.balance_sheet.cic import FUND, Classed
+from xlsolv.balance_sheet.cic import FUND, Classed, country_of
 from xlsolv.balance_sheet.classing import by_group, class_lines
 from xlsolv.balance_sheet.findings import Finding, doubt, fault
 from xlsolv.balance_sheet.lines import TextArray, among, group_numbers, is_blank, single_name
@@ -22,6 +22,7 @@ from xlsolv.balance_sheet.maturities import implied_valuation_date, in_years, st
 TARGET_ALLOCATION_LIMIT = 0.20
 """Of the assets that are not linked: Art. 84(3) and (3a)."""
 _BELOW_AA = ("A", "BBB", "BB", "B", "CCC")
+_STATE_DEBT = ("eea_government", "other_government")
 _NUMBERS = (
     "value", "duration", "spread_duration", "nominal", "coupon", "lgd", "pd", "book_value", "solvency_ratio",
     "collateral", "risk_mitigation", "strike", "underlying_price", "volatility", "swap_tenor", "weight", "fund_value",
@@ -81,6 +82,7 @@ def asset_list(
     _fill(columns, "issuer_type", by_group(groups, found, "issuer_type"))
     _fill(columns, "item", by_group(groups, found, "item"), ~among(columns["portfolio"], ["linked"]))
     columns["issuer"] = _single_names(columns["issuer"], columns["issuer_group"])
+    columns["country"] = _countries(columns)
     columns["duration"] = _durations(columns)
     years, date_findings = in_years(columns, valuation_date)
     date_doubt = ""
@@ -123,6 +125,16 @@ def _single_names(issuers: TextArray, groups: TextArray) -> TextArray:
     known = {single_name(issuer): group for issuer, group in pairs if issuer}
     names = {issuer: issuer and known.get(single_name(issuer), issuer) for issuer in set(issuers.tolist())}
     return np.where(grouped, groups, np.array(list(map(names.get, issuers.tolist())), dtype=object))
+
+
+def _countries(columns: Columns) -> TextArray:
+    """The code of each issuer's country. A state's debt without one takes that of its ISIN, or else of its CIC."""
+    labels = columns["country"].copy()
+    for line in np.flatnonzero(is_blank(labels) & among(columns["asset_class"], _STATE_DEBT)).tolist():
+        code, cic = columns["id"][line] or "", columns["cic"][line] or ""
+        labels[line] = code[-12:-10] if len(code) in (12, 17) else cic[:-2] or None
+    groups, first = group_numbers(labels.tolist())
+    return np.array([country_of(label) for label in labels[first]], dtype=object)[groups]
 
 
 def _durations(columns: Columns) -> FloatArray:

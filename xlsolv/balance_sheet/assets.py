@@ -78,6 +78,8 @@ class Assets(Lines):
     """Of an option; for a swaption, the normal volatility of the swap rate."""
     swap_tenor: FloatArray = field(default=_LEFT_OUT, metadata=_NUMBER)
     """The years that a swaption's swap runs, from the swaption's maturity."""
+    country: TextArray = field(default=_LEFT_OUT, metadata=_TEXT)
+    """The issuer's, as a code such as IT."""
     findings: Sequence[Finding] = field(default=(), repr=False)
     """What was found when the lines were classed."""
     strict: bool = True

@@ -153,11 +153,11 @@ def by_cic(line: Traits) -> Classed:
 
 def is_own_currency(country: str, currency: str | None) -> bool | None:
     """Whether a currency is that of a country; ``None`` if the country is not known here."""
-    own = _OWN_CURRENCIES.get(_country(country) or "")
+    own = _OWN_CURRENCIES.get(country_of(country) or "")
     return None if own is None else currency in own
 
 
-def _country(label: str | None) -> str | None:
+def country_of(label: str | None) -> str | None:
     """A country's code. A name that is not known counts as none."""
     code = _OTHER_NAMES.get(label.upper()) or country_code(label) if label else ""
     return code if len(code) == 2 and code not in _NO_COUNTRY else None
@@ -169,7 +169,7 @@ def _in_eea(country: str) -> bool:
 
 def _public_debt(line: Traits) -> Classed:
     """Art. 180(2) to (3a). Only debt in the country's own currency is favoured."""
-    stated, listed, by_isin = _country(line.country), _country(line.cic[:-2]), _country(line.isin_country)
+    stated, listed, by_isin = country_of(line.country), country_of(line.cic[:-2]), country_of(line.isin_country)
     if listed in _LISTING_CENTRES and line.isin_country == "XS":
         listed = None
     # A country that is named but not known is not the country of listing: Chad's debt is listed in Luxembourg.
@@ -201,8 +201,8 @@ def _equity(line: Traits) -> Classed:
     """Art. 168(2): type 1 is listed in the EEA or the OECD."""
     if line.cic[:-2] in ("XL", "XT"):
         return Classed("equity_type2", "unlisted equity")
-    listed = _country(line.cic[:-2])
-    country = listed or _country(line.country) or _country(line.isin_country)
+    listed = country_of(line.cic[:-2])
+    country = listed or country_of(line.country) or country_of(line.isin_country)
     doubt = None if listed else "this equity is taken as listed in its issuer's country. If it is not, enter its class."
     if country is None:
         unknown = "the place of listing is not known, so this is type 2 equity. Enter its country, or its class."

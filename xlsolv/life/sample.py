@@ -1,4 +1,4 @@
-"""A fictitious Italian life insurer, for examples and benchmarks. No figure here is any real insurer's."""
+"""A fictitious life book, with plain assets for valuing it alone. ``xlsolv.sample_insurer`` is the whole insurer."""
 
 from collections.abc import Iterator
 from typing import Any
