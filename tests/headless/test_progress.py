@@ -26,7 +26,7 @@ def span(reports, cell):
 
 
 def test_long_calls_share_the_bar_equally_although_some_wait_for_others(tmp_path):
-    others = {"C1": '=SLOW_SQUARE(A1,"square")', "C2": "=CURVE_SPOT({1,0.02;5,0.03},2)"}
+    others = {"C9": '=SLOW_SQUARE(A1,"square")', "C2": "=CURVE_SPOT({1,0.02;5,0.03},2)"}
     book = write_book(tmp_path / "a.xlsx", CHAIN | others | {f"D{row}": f"=A3+{row}" for row in range(1, 1000)})
     reports = reports_of(lambda: run_workbook(book))
     assert [span(reports, cell) for cell in CHAIN] == pytest.approx([0.21] * 4, abs=0.02)

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from xlsolv.atomic import write_atomically
 from xlsolv.errors import InputError, suggest
-from xlsolv.headless.files import markup
 from xlsolv.headless.files.package import Package
+from xlsolv.headless.files.workbook import Workbook
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,7 @@ class Template:
         return target
 
     def _property(self, name: str) -> str:
-        package = Package(self.path.read_bytes(), self.path.name)
-        texts = (markup.first_element(package.text(part), name)[1] for part in package.related("", "core-properties"))
-        return markup.unescape("".join(texts))
+        return Package(self.path.read_bytes(), self.path.name).document_property(name)
 
 
 def templates() -> dict[str, Template]:
@@ -56,6 +54,12 @@ def templates() -> dict[str, Template]:
     folders = [Path(folder) for pack in sorted(packs) for folder in importlib.import_module(pack).__path__]
     files = [file for folder in folders for file in folder.glob("*.xlsm") if not file.name.startswith("~$")]
     return {file.stem: Template(file.stem, file) for file in sorted(files, key=lambda file: file.stem)}
+
+
+def template_of(book: Workbook) -> Template | None:
+    """The template that a workbook was made from, in any release, as far as the title among its properties tells."""
+    title = book.package.document_property("title")
+    return next((template for template in templates().values() if title and template.title == title), None)
 
 
 def find_template(name: str) -> Template:

@@ -68,6 +68,7 @@ class Table:
 class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
         self.name = name
+        self.tables: list[Table] = []
         self.package = Package(content, name)
         try:
             self._read()
@@ -185,7 +186,7 @@ class Workbook:
             for tag, formula in elements(element_pattern("extLst").sub("", xml), "definedName")
         ]
         self._names = {(name.name.casefold(), name.sheet): name for name in self.names}
-        self.tables: list[Table] = [
+        self.tables = [
             _read_table(sheet, part, package.text(part))
             for sheet in self.sheets
             for part in package.related(sheet.part, "table")
