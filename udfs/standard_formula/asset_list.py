@@ -1,20 +1,24 @@
 """A list of assets as every function takes it, with the reason for each line's class and all that is in doubt."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xlsolv.balance_sheet.asset_list import AssetList
+from xlsolv.balance_sheet.carrying import carried
 from xlsolv.balance_sheet.findings import Finding, any_line
 from xlsolv.balance_sheet.lines import among, group_numbers, is_blank
+from xlsolv.errors import InputError
 from xlsolv.functions import Result, Table, with_gaps, worksheet_function
 from xlsolv.inputs import Date, Records
 from xlsolv.standard_formula.review import review
 
 from ..balance_sheet.assets import NO_FUNDS, AssetTable, Funds, to_asset_list
 from ..balance_sheet.columns import Currency
-from .arguments import Rules
+from ..curves.tables import CurveTable
+from .arguments import ROWS, Rules
 from .tables import CATEGORY
 
 _EXAMPLE_ASSETS = [
@@ -36,10 +40,14 @@ _AS_IN_THE_CORE = (
 )  # fmt: skip
 
 
-@worksheet_function(category=CATEGORY, example=(_EXAMPLE_ASSETS, _EXAMPLE_FUNDS))
+@worksheet_function(
+    category=CATEGORY, shared=ROWS, example=(_EXAMPLE_ASSETS, _EXAMPLE_FUNDS), trailing=("priced_on", "curve")
+)
 def asset_list(
     assets: AssetTable,
     funds: Funds = NO_FUNDS,
+    priced_on: CurveTable | None = None,
+    curve: CurveTable | None = None,
     *,
     rules: Rules,
     currency: Currency = "EUR",
@@ -53,9 +61,14 @@ def asset_list(
 
     Every function that takes assets reads them in the same way, and also takes the table holdings.
 
+    With priced_on and curve, the holdings are carried from the first curve to the second, at unchanged spreads and
+    book values. Lines in other currencies stay as they are, and so do linked assets, which the policies' units fix.
+
     Parameters
     ----------
     assets: A line for each holding, with its value and currency, and its cic or asset_class.
+    priced_on: The basic curve of the reporting currency at the time when the market values were taken.
+    curve: The basic curve on which the holdings are to be valued instead.
     currency: The reporting currency, in which all amounts are.
     valuation_date: Needed to hold a duration against a maturity date, and so to find floaters.
 
@@ -94,8 +107,17 @@ def asset_list(
     faults [Lines that cannot be charged; count], doubtful [Lines in doubt; count]: As the table doubts has them.
     looked_through [Funds looked through; amount]: The value of the holdings that stem from funds.
     not_looked_through [Funds charged as type 2 equity; amount]: The value of the funds without look-through.
+    {warning}
+    carried [Change of value on the other curve; amount]: From priced_on to curve. It is in the total, and not in the
+        difference.
     """
+    if (priced_on is None) != (curve is None):
+        raise InputError("priced_on and curve carry the values from one curve to another. Give both, or neither.")
     listed = to_asset_list(assets, funds.look_through, currency, valuation_date, strict=False)
+    as_given = float(listed.assets.value.sum())
+    if priced_on is not None and curve is not None:
+        listed.assets.report([*listed.assets.line_findings(), *listed.date_findings])
+        listed = replace(listed, assets=carried(listed.assets, priced_on, curve, currency))
     held, findings = listed.assets, review(listed, currency, rules.regime)
     faults = any_line((finding for finding in findings if finding.is_fault), len(held.value))
     doubts = [finding for finding in findings if not finding.is_fault]
@@ -109,13 +131,14 @@ def asset_list(
         {
             "total": total,
             "list_total": list_total,
-            "difference": round(total - list_total, 2) + 0.0,
+            "difference": round(as_given - list_total, 2) + 0.0,
             "list_lines": len(assets),
             "lines": len(held.value),
             "faults": int(faults.sum()),
             "doubtful": int(any_line(doubts, len(held.value)).sum()),
             "looked_through": held.value[~is_blank(listed.held_through) & ~listed.is_fund].sum(),
             "not_looked_through": held.value[listed.is_fund].sum(),
+            "carried": total - as_given,
         },
         {
             "holdings": lambda: _holdings(listed, findings, assets),

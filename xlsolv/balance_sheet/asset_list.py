@@ -1,6 +1,7 @@
 """From a list as an insurer keeps it to the table of assets: look through the funds, then class each line."""
 
 import datetime as dt
+import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
@@ -128,13 +129,14 @@ def _single_names(issuers: TextArray, groups: TextArray) -> TextArray:
 
 
 def _countries(columns: Columns) -> TextArray:
-    """The code of each issuer's country. A state's debt without one takes that of its ISIN, or else of its CIC."""
-    labels = columns["country"].copy()
-    for line in np.flatnonzero(is_blank(labels) & among(columns["asset_class"], _STATE_DEBT)).tolist():
-        code, cic = columns["id"][line] or "", columns["cic"][line] or ""
-        labels[line] = code[-12:-10] if len(code) in (12, 17) else cic[:-2] or None
-    groups, first = group_numbers(labels.tolist())
-    return np.array([country_of(label) for label in labels[first]], dtype=object)[groups]
+    """The code of each issuer's country. For a state's debt without one, the ISIN, the issuer or the CIC may tell."""
+    code_of = functools.cache(country_of)
+    codes = np.array(list(map(code_of, columns["country"].tolist())), dtype=object)
+    for line in np.flatnonzero(is_blank(columns["country"]) & among(columns["asset_class"], _STATE_DEBT)).tolist():
+        isin, cic = columns["id"][line] or "", columns["cic"][line] or ""
+        clues = isin[-12:-10] if len(isin) in (12, 17) else None, columns["issuer"][line], cic[:-2]
+        codes[line] = next(filter(None, map(code_of, clues)), None)
+    return codes
 
 
 def _durations(columns: Columns) -> FloatArray:

@@ -187,6 +187,18 @@ class Assets(Lines):
         findings = [finding.take(kept) for finding in self.findings]
         return replace(self, **taken, findings=findings, place=lambda index: self.place(int(kept[index])))
 
+    def extended(self, other: "Assets") -> Self:
+        """The table with the lines of another below it."""
+        count = len(self.value)
+        names = (entry.name for entry in fields(self) if isinstance(getattr(self, entry.name), np.ndarray))
+        columns: dict[str, Any] = {name: np.append(getattr(self, name), getattr(other, name)) for name in names}
+        findings = [replace(finding, lines=np.pad(finding.lines, (0, len(other.value)))) for finding in self.findings]
+
+        def place(index: int) -> str:
+            return self.place(index) if index < count else other.place(index - count)
+
+        return replace(self, **columns, findings=findings, place=place)
+
     def is_in(self, *names: str) -> BoolArray:
         """Which lines are of one of these classes."""
         groups, first = self._class_groups

@@ -1,9 +1,7 @@
 """How the results of a life book enter an insurer's solvency position."""
 
-from dataclasses import fields, replace
-from typing import Any, cast
-
-import numpy as np
+from dataclasses import replace
+from typing import cast
 
 from xlsolv.balance_sheet import Assets
 from xlsolv.balance_sheet.lines import single_name
@@ -22,7 +20,7 @@ def with_life_book(
 
     The segregated and linked assets are already on the balance sheet. The reinsurers' share is added to it.
     """
-    sheet, assets = insurer.sheet, insurer.sheet.assets
+    sheet, assets, currency = insurer.sheet, insurer.sheet.assets, insurer.sheet.discounting.currency
     has_units = any("linked" in block.best_estimates for block in book.blocks.values())
     if has_units and (sheet.linked_loss_share or any(model.best_estimates.linked for model in insurer.models)):
         raise InputError(
@@ -40,7 +38,9 @@ def with_life_book(
     ]
     ceded, recoveries = sum(block.recoverable for block in book.blocks.values()), dict(insurer.recoveries)
     if ceded:
-        assets = _with_recoverable(assets, ceded, sheet.discounting.currency, reinsurer, reinsurer_rating)
+        # Its duration is zero, since the book's interest rate losses are net of it.
+        line = Assets.of("reinsurance", [ceded], currency, issuer=reinsurer, rating=reinsurer_rating, duration=0.0)
+        assets = assets.extended(replace(line, place=lambda _: "life_book, the reinsurer"))
         name = single_name(reinsurer)
         recoveries[name] = [*recoveries.get(name, ()), *_recoveries(book)]
     share = 0.0 if has_units else sheet.linked_loss_share
@@ -94,17 +94,3 @@ def modelled_business(book: ShockedBook, block: str) -> ModelledBusiness:
     losses += [row for row in _recoveries(book) if row.block == _label(block)]
     figures = book.blocks[block]
     return ModelledBusiness(BestEstimates(**figures.best_estimates), losses, figures.capital_at_risk, figures.run_off)
-
-
-def _with_recoverable(assets: Assets, value: float, currency: str, reinsurer: str, rating: str | None) -> Assets:
-    """Its duration is zero, since the book's interest rate losses are net of it."""
-    line = Assets.of("reinsurance", [value], currency, issuer=reinsurer, rating=rating, duration=0.0)
-    names = (entry.name for entry in fields(assets) if isinstance(getattr(assets, entry.name), np.ndarray))
-    columns: dict[str, Any] = {name: np.append(getattr(assets, name), getattr(line, name)) for name in names}
-    count = len(assets.value)
-    findings = [replace(finding, lines=np.append(finding.lines, False)) for finding in assets.findings]
-
-    def place(index: int) -> str:
-        return assets.place(index) if index < count else "life_book, the reinsurer"
-
-    return replace(assets, **columns, findings=findings, place=place)
