@@ -2,7 +2,7 @@
 
 from . import kit
 from .credit_samples import RATINGS, TRANSITIONS, simulated_bonds
-from .kit import Between, Block, Book, Check, Column, Figure, Input, OneOf, Series, Sheet
+from .kit import Between, Block, Book, Check, Column, Figure, Input, OneOf, Series, Sheet, Source
 
 _STEPS = (
     "The sample portfolio is SIMULATED and the transition matrix is ILLUSTRATIVE. Replace both.",
@@ -75,7 +75,7 @@ def _settings(book: Book) -> None:
 
 def _portfolio(book: Book) -> None:
     sheet = book.sheet(
-        "Portfolio", "Portfolio", "A row for each bond or loan; rho is the asset correlation", freeze="C6"
+        "Portfolio", "Portfolio", "A row for each bond or loan; rho is the asset correlation", freeze="C7"
     )
     columns = [
         Column("obligor", kit.TEXT),
@@ -84,13 +84,8 @@ def _portfolio(book: Book) -> None:
         Column("pd", kit.PERCENT3, _FRACTION),
         *(Column(header, kit.PERCENT1, _FRACTION) for header in ("lgd", "lgd_std", "rho")),
     ]
-    bonds = simulated_bonds()
-    sheet.table("B5", "portfolio", columns, bonds)
-    # The samples are known by their content, so that their labels go when they are replaced.
-    book.define(
-        "portfolio_simulated", f'=COUNTIFS(INDEX(portfolio,,1),"{bonds[0][0]}",INDEX(portfolio,,3),{bonds[0][2]})>0'
-    )
-    sheet.note("B4", '=IF(portfolio_simulated,"SIMULATED sample in thousands, not a real portfolio","")')
+    sheet.table("B6", "portfolio", columns, simulated_bonds())
+    book.track("Portfolio", Source("portfolio", label="Bonds and loans"))
 
 
 def _migration(book: Book) -> None:
@@ -98,13 +93,15 @@ def _migration(book: Book) -> None:
     columns = [Column("from", kit.TEXT), *(Column(state, kit.PERCENT2, _FRACTION) for state in (*RATINGS, "D"))]
     rows: list[list[str | float]] = [[rating, *row] for rating, row in zip(RATINGS, TRANSITIONS, strict=True)]
     sheet.table("B6", "transitions", columns, rows, title="One year", grows=False)
-    defaults = sum(row[-1] for row in TRANSITIONS)
-    book.define("matrix_illustrative", f"=ABS(SUM(TAKE(transitions,,-1))-{defaults:.6g})<1E-9")
-    sheet.note("B4", '=IF(matrix_illustrative,"ILLUSTRATIVE matrix, not a rating agency\'s data","")')
+    # A row with a PD of its own needs no matrix.
+    without_pd = 'COUNT(INDEX(portfolio,0,MATCH("pd",INDEX(portfolio,1,0),0)))<MAX(COUNTA(INDEX(portfolio,0,1))-1,1)'
+    matrix = Source("transitions", label="One-year transition matrix", used=without_pd, dated=False)
+    book.track("Assumptions", matrix, Source("unrated_pd", dated=False))
+    sheet.note("B4", '=IF(transitions.is_sample,"ILLUSTRATIVE matrix, not a rating agency\'s data","")')
     book.define(
         "data_source",
-        '=IF(portfolio_simulated,"SIMULATED portfolio","Your portfolio")&" and "&'
-        'IF(matrix_illustrative,"ILLUSTRATIVE","your")&" transition matrix"',
+        '=IF(portfolio.is_sample,"SIMULATED portfolio","Your portfolio")&IF(transitions.status="Not used",""," and "&'
+        'IF(transitions.is_sample,"ILLUSTRATIVE","your")&" transition matrix")',
     )
     sheet.warnings("B14:J14", '=MIGRATION_MATRIX(transitions,horizon,"warning")')
     sheet.result("B17", "=MIGRATION_MATRIX(transitions,horizon)", formats=kit.PERCENT2, title="Over the horizon")
@@ -265,9 +262,11 @@ def _report(sheet: Sheet, distribution: Block, ratings: Block, names: Block) -> 
         Check("The granularity adjustment is within 2% of the exact VaR", "=ABS(INDEX(compared,2,4))<=0.02"),
         Check(
             "No illustrative matrix is left beside a real portfolio",
-            "=OR(portfolio_simulated,NOT(matrix_illustrative))",
+            '=OR(portfolio.is_sample,NOT(transitions.is_sample),transitions.status="Not used")',
         ),
+        *kit.INPUT_CHECKS,
     ]
     sheet.checks("B44", checks, title="Checks", span=7)
     typed_pds = 'IF(horizon>1,"PDs typed on Portfolio or Settings are taken as those of "&horizon&" years. ","")'
-    sheet.warnings("B48:I50", f"={typed_pds}&{_call('warning')}")
+    sheet.input_status("B50")
+    sheet.warnings("B54:I56", f"={typed_pds}&{_call('warning')}")

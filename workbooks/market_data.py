@@ -6,13 +6,13 @@ links, so the rates in use are a result beside it: ``quotes_in_use``.
 """
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from xlsolv.headless.addresses import Area, parse_position
 
 from . import kit
-from .kit import Between, Book, Check, Column, Input, OneOf, Sheet, style
+from .kit import Between, Book, Check, Column, Input, OneOf, Sheet, Source, sources, style
 from .kit.blocks import Content
 from .kit.canvas import Entry
 
@@ -67,6 +67,8 @@ class MarketData:
     warning: str
     quotes_today: str
     """The rates behind the curve of the current rules."""
+    sources: Mapping[str, Source]
+    """How the inputs are tracked. A template can track one again, changed by ``dataclasses.replace``."""
 
     def fitted_curve(self, va: str = "va", output: str = "curve", ufr: str = "ufr") -> str:
         """The curve of the current rules, unrounded."""
@@ -143,6 +145,8 @@ def add_sheet(
         row += 3
     _add_quotes(book, sheet, sample, reform)
     _define_options(book, currency, called, reform, file_first)
+    tracked = {source.name: source for source in _sources(book.inputs_on(sheet))}
+    book.track("Market data", *tracked.values())
     sheet.note(
         f"B{row - 1}:E{row + 1}",
         "To undo what you typed over a figure, enter its link again: =default_ufr, =default_valuation_date, and so on. "
@@ -156,7 +160,23 @@ def add_sheet(
         _caption(va is not None),
         warning,
         own_curve if file_first else "quotes_in_use",
+        tracked,
     )
+
+
+def _sources(inputs: Sequence[str]) -> Iterator[Source]:
+    for name in inputs:
+        if name not in ("valuation_date", "ufr", "cra", "va", "va_2027", "quotes"):
+            yield Source(name, kit.SETTING)
+            continue
+        source = f"{name}_source"
+        sample = f'IF({source}="{SAMPLE}","{sources.SAMPLE}","{sources.PARTLY}")'
+        held = f'IF(AND(with_sample,LEFT({source},{len(SAMPLE)})="{SAMPLE}"),{sample},"{sources.YOURS}")'
+        state = f'IF(OR({source}="Missing",{source}="{_STAND_IN}"),"{sources.EMPTY}",{held})'
+        date = f'IF(LEFT({source},{len(FILE)})="{FILE}",file_valuation_date,"")'
+        label = {"quotes": "Swap or zero rates", "va_2027": "Your own VA under the rules of 2027"}.get(name, "")
+        kind = kit.INVENTED if name == "va_2027" else kit.MARKET
+        yield Source(name, kind, label=label, state=state, date=date, dated=name != "valuation_date")
 
 
 def _caption(has_va: bool) -> str:
@@ -176,7 +196,8 @@ def _quotes(output: str) -> str:
 
 def _file_or(item: Input, in_file: str, otherwise: str, unless: str = _NO_FILE) -> _Link:
     """A link to EIOPA's figure. ``unless`` it applies, the input's own value stands, which is from ``otherwise``."""
-    link = replace(item, value=f"=IF({unless},{item.value},file_{item.name})")
+    own = f'IF(with_sample,{item.value},"")' if otherwise == SAMPLE else item.value
+    link = replace(item, value=f"=IF({unless},{own},file_{item.name})")
     return _Link(link, f'IF({unless},"{otherwise}","{FILE}")', in_file)
 
 
@@ -208,7 +229,7 @@ def _reform(fsp: str, va_2027: float | None) -> list[_Link]:
     links = [_Link(Input(fsp, "First smoothing point (years)", point, kit.INTEGER, _YEARS), f'"{DEFAULT}"')]
     if va_2027 is not None:
         # EIOPA publishes no VA of 2027: it depends on the undertaking. The sample's is of the sample's date only.
-        stale = 'AND(eiopa_file<>"",file_valuation_date<>sample_date)'
+        stale = 'OR(NOT(with_sample),AND(eiopa_file<>"",file_valuation_date<>sample_date))'
         own = Input("va_2027", "Your own VA", f"=IF({stale},va,{va_2027})", kit.PERCENT2, _SPREAD)
         links.append(_Link(own, f'IF({stale},"{_STAND_IN}","{SAMPLE}")'))
     return links

@@ -27,7 +27,7 @@ def differences(calc, template, folder, **inputs):
     outcome = run_workbook(template, folder, settings=inputs)
     assert outcome.failures == []
     ours = read_sheets(outcome.output)
-    areas = {title: sheet.areas for title, sheet in ours.items()}
+    areas = {title: ours[title].areas for title in read_sheets(template)}
     copy = translate_workbook(template, folder / template.name, areas, inputs)
     theirs = read_sheets(calc.recalculated(copy))
     assert calc.called

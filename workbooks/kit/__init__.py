@@ -38,10 +38,13 @@
 - ``TEXT``'s format codes depend on Excel's language: prefer ``FIXED``, or a cell with a number format.
 """
 
+from xlsolv.headless.blank import INVENTED, MARKET, SETTING
+
 from .blocks import Between, Block, Check, Column, Figure, Input, OneOf
 from .book import Book
 from .charts import Series
 from .sheet import Sheet
+from .sources import INPUT_CHECKS, Source
 from .style import (
     AMOUNT,
     BASIS_POINTS,
@@ -64,7 +67,37 @@ from .style import (
 )  # fmt: skip
 
 __all__ = [
-    "AMOUNT", "BASIS_POINTS", "DATE", "DECIMAL1", "DECIMAL2", "DECIMAL3", "DECIMAL4", "DECIMAL6", "GENERAL", "INTEGER",
-    "MONTH", "PERCENT0", "PERCENT1", "PERCENT2", "PERCENT3", "PERCENT4", "SCIENTIFIC", "TEXT", "Between", "Block",
-    "Book", "Check", "Column", "Figure", "Input", "OneOf", "Series", "Sheet",
+    "AMOUNT",
+    "BASIS_POINTS",
+    "DATE",
+    "DECIMAL1",
+    "DECIMAL2",
+    "DECIMAL3",
+    "DECIMAL4",
+    "DECIMAL6",
+    "GENERAL",
+    "INPUT_CHECKS",
+    "INTEGER",
+    "INVENTED",
+    "MARKET",
+    "MONTH",
+    "PERCENT0",
+    "PERCENT1",
+    "PERCENT2",
+    "PERCENT3",
+    "PERCENT4",
+    "SCIENTIFIC",
+    "SETTING",
+    "TEXT",
+    "Between",
+    "Block",
+    "Book",
+    "Check",
+    "Column",
+    "Figure",
+    "Input",
+    "OneOf",
+    "Series",
+    "Sheet",
+    "Source",
 ]  # fmt: skip

@@ -57,11 +57,12 @@ class Input:
 
 @dataclass(frozen=True)
 class Column:
-    """A column of an input table."""
+    """A column of an input table. Functions read its ``header``; a ``label`` for the reader goes in the row above."""
 
     header: str
     format: str = GENERAL
     valid: Between | OneOf | None = None
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,8 @@ class Check:
     label: str
     condition: str
     note: Content = None
+    name: str = ""
+    """Gives ``check_NAME`` in place of the next number, so that a new check leaves the released numbers alone."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,15 @@ class Block:
         name = f"{self}.{identifier(str(column))}"
         self.names[name] = f"=INDEX({self},{1 + self.has_header},{number}):INDEX({self},ROWS({self}),{number})"
         return name
+
+
+def is_figure(content: Content) -> bool:
+    """A sample value of zero or blank misleads nobody, and a link is no value."""
+    return bool(content) and not is_link(content)
+
+
+def is_link(content: Content) -> bool:
+    return isinstance(content, str) and content.startswith("=")
 
 
 def identifier(text: str) -> str:

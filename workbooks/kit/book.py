@@ -15,22 +15,25 @@ from xlsolv.excel.addin.forwarders import template_vba_project
 from xlsolv.excel.addin.function_help import with_wizard_help
 from xlsolv.functions import registry
 from xlsolv.headless.addresses import Area
+from xlsolv.headless.blank import STATUS_SHEET
 from xlsolv.headless.engine.calculation import Calculation
 from xlsolv.headless.files.workbook import Workbook
 from xlsolv.headless.findings import failures
 from xlsolv.headless.recalculation import recalculate
 from xlsolv.inputs.spreadsheets import column_number
 
-from . import layout, style
+from . import layout, status, style
 from .canvas import Canvas, Entry, Names
 from .drawing import Draughtsman
 from .formulas import stored
 from .guide import write_guide
 from .sheet import Sheet
+from .sources import Source
 from .writing import SheetWriter
 
 # Fixed, so that building twice gives the same bytes.
 _CREATED = dt.datetime(2026, 1, 1)
+_SAMPLE_DATE = dt.date(2025, 12, 31)
 _EXCEL_365_CALCULATION = 191_029
 _REPORT_COLUMN_WIDTH = 12.0
 
@@ -43,6 +46,7 @@ class _Page:
     landscape: bool = True
     freeze: str | None = None
     tab: str | None = None
+    hidden: bool = False
 
 
 class Book:
@@ -52,6 +56,7 @@ class Book:
         self._title, self._purpose, self._steps, self._notes = title, purpose, steps, notes
         self._names, self._workings = Names(), Canvas("Chart data")
         self._pages: list[_Page] = []
+        self._tracked: dict[str, tuple[str, Source]] = {}
 
     def sheet(
         self,
@@ -97,20 +102,52 @@ class Book:
         self._names.define(name, formula)
         return name
 
+    def inputs_on(self, sheet: Sheet) -> list[str]:
+        """The names of the inputs that a sheet has so far."""
+        return [name for name, where, _ in self._names.inputs if where == sheet.canvas.name]
+
+    def track(self, group: str, *inputs: str | Source) -> None:
+        """Put inputs in a group, and watch whether they hold the sample and what date they are of.
+
+        A plain name is an invented figure or table. That of a range of names and values stands for all its rows.
+        Groups keep the order of their first calls. An input that is never tracked is a setting.
+        """
+        for item in inputs:
+            source = Source(item) if isinstance(item, str) else item
+            self._tracked[source.name] = group, source
+
     def to_bytes(self) -> bytes:
         """The finished ``.xlsm`` file."""
         if clashes := [name for name in self._names.formulas if name.upper() in registry.functions()]:
             raise ValueError(f"a defined name may not be a function's: {clashes}")
+        hidden = [self._workings] if self._workings.entries else []
+        if self._tracked:
+            hidden.append(self._add_status())
         guide = self._new_sheet("Guide", self._title, self._purpose, None)
         sheets = [(page.sheet.canvas.name, page.purpose) for page in self._pages]
         write_guide(guide.canvas, self._steps, self._notes, sheets, self._names.inputs)
         pages = [_Page(guide, "", landscape=False), *self._pages]
-        if self._workings.entries:
-            pages.append(_Page(Sheet(self._workings, self._names, self._workings), ""))
+        pages += [_Page(Sheet(canvas, self._names, self._workings), "", hidden=True) for canvas in hidden]
         draft = _calculated(self._write(pages, None))
         book = _calculated(self._write(pages, draft)).book
         book.package.set_text(book.part, with_wizard_help(book.package.text(book.part)))
         return book.to_bytes()
+
+    def _add_status(self) -> Canvas:
+        """Add the sheet on the inputs after the first, and what the others show of it. Returns its workings."""
+        tracked = {}
+        for group, source in self._tracked.values():
+            for name in self._names.members.get(source.name, [source.name]):
+                if name not in self._names.samples:
+                    raise ValueError(f"'{name}' is tracked, but is no input")
+                tracked[name] = self._tracked.get(name, (group, replace(source, name=name)))
+        sheet = self._new_sheet(STATUS_SHEET, STATUS_SHEET, status.SUBTITLE, None)
+        writer = status.Status(sheet.canvas, self._names, tracked)
+        writer.write(_SAMPLE_DATE)
+        for page in self._pages:
+            status.show_on(page.sheet.canvas, writer.groups)
+        self._pages.insert(1, _Page(sheet, status.SUBTITLE))
+        return writer.workings
 
     def _new_sheet(
         self, name: str, title: str, subtitle: str, widths: Mapping[str, float] | None, ruled_span: int = 0
@@ -159,11 +196,14 @@ class Book:
         for page, writer, grid, areas, cells in zip(pages, writers, grids, covered, entries, strict=True):
             canvas = page.sheet.canvas
             least = _REPORT_COLUMN_WIDTH if page.report_columns else None
-            writer.write_cells(cells)
-            if canvas is self._workings:
+            if page.hidden:
+                writer.write_cells(cells)
                 writer.worksheet.hide()
                 continue
-            writer.set_view(layout.column_widths(canvas, cells, grid, areas, least), page.freeze)
+            widths = layout.column_widths(canvas, cells, grid, areas, least)
+            layout.wrap_headers(canvas, cells, grid, widths)
+            writer.write_cells(cells)
+            writer.set_view(widths, page.freeze)
             draughtsman = Draughtsman(workbook, draft, canvas.name, number_formats)
             for chart in page.sheet.charts:
                 writer.insert_chart(draughtsman.draw(chart), chart.area, chart.title)

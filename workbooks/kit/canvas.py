@@ -1,7 +1,7 @@
 """The cells, names and rules of a sheet, as they are collected before anything is written."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,6 +31,17 @@ class Spill:
     header: bool
 
 
+@dataclass(frozen=True)
+class Held:
+    """What an input holds in the template: one value, or a table's rows from its header on."""
+
+    label: str
+    link: str
+    value: Content = None
+    rows: Sequence[Sequence[Content]] | None = None
+    grows: bool = False
+
+
 @dataclass
 class Names:
     """The defined names of a workbook."""
@@ -38,6 +49,9 @@ class Names:
     formulas: dict[str, str] = field(default_factory=dict)
     inputs: list[tuple[str, str, str]] = field(default_factory=list)
     """Name, sheet and description of each input."""
+    samples: dict[str, Held] = field(default_factory=dict)
+    members: dict[str, list[str]] = field(default_factory=dict)
+    """The inputs in each range of names and values."""
 
     def define(self, name: str, formula: str) -> None:
         if not _NAME.fullmatch(name) or name.lower() in map(str.lower, self.formulas):
@@ -45,7 +59,7 @@ class Names:
         self.formulas[name] = formula
 
     def numbered(self, prefix: str) -> str:
-        return f"{prefix}{1 + sum(name.startswith(prefix) for name in self.formulas)}"
+        return f"{prefix}{1 + sum(name.removeprefix(prefix).isdigit() for name in self.formulas)}"
 
 
 @dataclass
@@ -59,6 +73,8 @@ class Canvas:
     conditions: list[tuple[Area, dict[str, Any], Style]] = field(default_factory=list)
     row_points: dict[int, float] = field(default_factory=dict)
     widths: dict[int, float] = field(default_factory=dict)
+    status_tables: list[tuple[Position, int]] = field(default_factory=list)
+    """Where the status of the inputs goes once their groups are known, and the span of its columns."""
 
     def put(self, position: Position, entry: Entry) -> None:
         if position in self.entries:
@@ -70,6 +86,9 @@ class Canvas:
         self.put(position, Entry(entry.content, entry.style, entry.fits and span == 1, entry.literal))
         for offset in range(1, span):
             self.put((position[0], position[1] + offset), Entry(None, entry.style, fits=False))
+
+    def link(self, position: Position) -> str:
+        return f"internal:{qualified(self.name, address(position))}"
 
     def reference(self, area: Area) -> str:
         return qualified(self.name, area.text(absolute=True))

@@ -43,7 +43,7 @@ class _Writer:
             self._canvas.put((self._row, 2), Entry(label, style.LINE | (look or {}), literal=True, link=link))
             self._canvas.put((self._row, 3), Entry(text, wrapped | {"indent": 1}, fits=False, literal=True))
         lines = math.ceil(len(text) / (1.15 * (_TEXT_WIDTH + _LABEL_WIDTH * (label is None))))
-        self._canvas.row_points[self._row] = style.ROW_POINTS + 13.5 * (max(lines, 1) - 1)
+        self._canvas.row_points[self._row] = style.points_for(lines)
 
 
 def write_guide(
@@ -53,7 +53,7 @@ def write_guide(
     sheets: Sequence[tuple[str, str]],
     inputs: Sequence[tuple[str, str, str]],
 ) -> None:
-    canvas.widths |= {2: max([_LABEL_WIDTH, *(len(name) + 2 for name, _, _ in inputs)]), 3: _TEXT_WIDTH}
+    canvas.widths |= {2: max([_LABEL_WIDTH, *(len(name) + 4 for name, _, _ in inputs)]), 3: _TEXT_WIDTH}
     guide = _Writer(canvas)
     guide.heading("How to use it")
     for number, step in enumerate(steps, 1):
@@ -71,4 +71,4 @@ def write_guide(
     if inputs:
         guide.heading("Named inputs")
         for name, sheet, description in inputs:
-            guide.line(name, f"{sheet}: {description}")
+            guide.line(name, f"{sheet}: {description}", style.CODE)

@@ -1,6 +1,7 @@
 """What depends on calculated values: the styles of spilled cells, and the widths of columns."""
 
 import dataclasses
+import textwrap
 from collections.abc import Mapping, Sequence
 
 from xlsolv.headless.addresses import Area, Position, address
@@ -16,6 +17,7 @@ from .style import Style
 SPARE_ROWS = 100
 """Rows below a result that are formatted ahead, for when it grows in Excel."""
 MARGIN_WIDTH, GUTTER_WIDTH, PLAIN_WIDTH, WIDEST = 2.0, 3.0, 10.0, 70.0
+_HEADER_WIDTH, _HEADER_LINES = 12, 3
 
 
 def with_spills(canvas: Canvas, grid: Grid, charts: Sequence[Area]) -> dict[Position, Entry]:
@@ -97,9 +99,32 @@ def column_widths(
         if entry.fits and value is not None and position[1] > 1:
             number_format = entry.style.get("num_format", style.GENERAL)
             text = displayed(value, number_format) if isinstance(value, float) else str(value)
+            if _is_header(entry):
+                text = max(_header_lines(text), key=len)
             # A long text among figures is a warning, which no width would show.
             if not (len(text) > 30 and entry.style.get("align") == "right"):
                 per_character = 1.0 if isinstance(value, float) or entry.style.get("bold") or len(text) < 16 else 0.84
                 needed = round(len(text) * per_character) + 2 + entry.style.get("indent", 0)
                 widths[position[1]] = max(widths[position[1]], min(needed, WIDEST))
     return {1: MARGIN_WIDTH} | widths | canvas.widths
+
+
+def wrap_headers(canvas: Canvas, entries: dict[Position, Entry], grid: Grid, widths: Mapping[int, float]) -> None:
+    """Let each header that is wider than its column wrap, and make its row high enough."""
+    for (row, column), entry in entries.items():
+        if _is_header(entry) and entry.fits:
+            room = int(widths[column]) - 2 - entry.style.get("indent", 0)
+            lines = textwrap.wrap(str(grid.values.get((row, column)) or ""), max(room, 1), break_long_words=False)
+            if len(lines) > 1:
+                entries[row, column] = dataclasses.replace(entry, style=entry.style | {"text_wrap": True})
+                canvas.row_points[row] = max(canvas.row_points.get(row, 0), style.points_for(len(lines)))
+
+
+def _is_header(entry: Entry) -> bool:
+    return entry.style.get("bg_color") == style.NAVY
+
+
+def _header_lines(text: str) -> list[str]:
+    """A header in the narrowest column that shows it in a few lines."""
+    wrappings = (textwrap.wrap(text, width, break_long_words=False) for width in range(_HEADER_WIDTH, 1000))
+    return next(lines for lines in wrappings if len(lines) <= _HEADER_LINES) or [""]

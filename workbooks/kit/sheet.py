@@ -8,7 +8,7 @@ from xlsolv.headless.findings import CHECK_PREFIX, HEADLINE_PREFIX, NOT_APPLICAB
 
 from . import style
 from .blocks import Between, Block, Check, Column, Content, Figure, Input, OneOf, identifier
-from .canvas import Entry, Spill
+from .canvas import Entry, Held, Spill
 from .charts import Charts
 from .style import GENERAL, Style
 
@@ -55,12 +55,13 @@ class Sheet(Charts):
         top, left = parse_position(at)
         self._title((top, left), title, 3)
         for row, item in enumerate(inputs, top):
-            self.canvas.put((row, left), Entry(item.name, style.LINE))
+            self.canvas.put((row, left), Entry(item.name, style.LINE | style.CODE))
             self._input((row, left + 1), item, prefix + item.name)
             self.canvas.put((row, left + 2), Entry(item.label, style.LINE | style.INDENTED))
             self._beside((row, left + 3), item.note)
             self.names.inputs.append((prefix + item.name, self.canvas.name, item.label))
         self._name(name, Area.at((top, left), len(inputs), 2))
+        self.names.members[name] = [prefix + item.name for item in inputs]
         return Block(name, self.names.formulas, ("name", "value"), has_header=False)
 
     def grouped_parameters(self, at: str, name: str, groups: Mapping[str, Sequence[Input]]) -> None:
@@ -72,12 +73,13 @@ class Sheet(Charts):
             for item in inputs:
                 row += 1
                 self.canvas.put((row, left), Entry(item.label, style.LINE))
-                self.canvas.put((row, left + 1), Entry(item.name, style.LINE | style.NOTE | style.INDENTED))
+                self.canvas.put((row, left + 1), Entry(item.name, style.LINE | style.CODE | style.INDENTED))
                 self._input((row, left + 2), item, item.name)
                 self._beside((row, left + 3), item.note)
                 self.names.inputs.append((item.name, self.canvas.name, item.label))
             row += 2
         self._name(name, Area(top, left + 1, row - 2, left + 2))
+        self.names.members[name] = [item.name for inputs in groups.values() for item in inputs]
 
     def table(
         self,
@@ -96,16 +98,22 @@ class Sheet(Charts):
         canvas, (top, left) = self.canvas, parse_position(at)
         body = [list(row) for row in rows] or [[None] * len(columns)]
         area = Area.at((top, left), len(body) + 1, len(columns))
-        self._title((top, left), title)
+        labelled = any(column.label for column in columns)
+        self._title((top - labelled, left), title)
         for j, (column, cells) in enumerate(zip(columns, zip(*body, strict=True), strict=True), left):
             is_text = column.format == style.TEXT or all(isinstance(c, str) and c[:1] != "=" for c in cells)
             align = style.INDENTED if is_text else style.RIGHT
-            canvas.put((top, j), Entry(column.header, style.HEADER | align, literal=True))
+            if labelled:
+                canvas.put((top - 1, j), Entry(column.label, style.HEADER | align, literal=True))
+            look = style.CODE | {"bg_color": style.PALE} if labelled else style.HEADER
+            canvas.put((top, j), Entry(column.header, look | align, literal=True))
             for i, content in enumerate(cells, top + 1):
                 canvas.put((i, j), Entry(content, style.INPUT | align | {"num_format": column.format}, literal=grows))
             self._validate(Area(top + 1, j, LAST_ROW if grows else area.bottom, j), column.valid)
         self._name(name, area)
         self.names.inputs.append((name, canvas.name, f"{title or 'Table'} ({_listed(columns)})"))
+        held: list[list[Content]] = [[column.header for column in columns], *body]
+        self.names.samples[name] = Held(title or canvas.name, canvas.link((top, left)), rows=held, grows=grows)
         if grows:
             canvas.tables[name] = area
             # Excel can be set not to extend tables. Rows that are left out must then not look as if they counted.
@@ -150,6 +158,12 @@ class Sheet(Charts):
         formats = {label.text: label.format for label in labels}
         self.result(at, f"=LET(whole,{call},{shown})", name=name, formats=formats, title=title)
         return Block(name, self.names.formulas, columns)
+
+    def summary(self, at: str, call: str, rows: Sequence[str], *, title: str = "", span: int = 1) -> Block:
+        """Some rows of the summary that ``call`` gives, under the labels and in the formats that it declares."""
+        call = call.removeprefix("=")
+        figures = [Figure.declared(call.partition("(")[0], row, call) for row in rows]
+        return self.figures(at, figures, title=title, span=span)
 
     def figures(self, at: str, figures: Sequence[Figure], *, title: str = "", span: int = 1) -> Block:
         """A line for each figure: label, value and note. The block's columns are ``label`` and ``value``."""
@@ -225,10 +239,15 @@ class Sheet(Charts):
             self.canvas.put_across((row, left), span, Entry(check.label, style.LINE))
             self.canvas.put((row, left + span), Entry(status, style.LINE | style.RIGHT | {"bold": True}))
             self._beside((row, left + span + 1), check.note)
-            self._name(self.names.numbered(CHECK_PREFIX), Area.at((row, left + span)))
+            name = CHECK_PREFIX + check.name if check.name else self.names.numbered(CHECK_PREFIX)
+            self._name(name, Area.at((row, left + span)))
         for word, colour in ((PASSED, style.GREEN), (_FAILED, style.RED)):
             rule = {"type": "cell", "criteria": "==", "value": f'"{word}"'}
             self.canvas.conditions.append((Area.at((top, left + span), len(checks)), rule, {"font_color": colour}))
+
+    def input_status(self, at: str, *, span: int = 2) -> None:
+        """A header, and a row for each group of inputs: its name, status and date, each ``span`` columns wide."""
+        self.canvas.status_tables.append((parse_position(at), span))
 
     def _title(self, position: Position, title: str, ruled_span: int = 0) -> None:
         if title:
@@ -249,6 +268,7 @@ class Sheet(Charts):
     def _input(self, position: Position, item: Input, name: str) -> None:
         self.canvas.put(position, Entry(item.value, style.INPUT | style.RIGHT | {"num_format": item.format}))
         self._validate(Area.at(position), item.valid)
+        self.names.samples[name] = Held(item.label, self.canvas.link(position), item.value)
         self._name(name, Area.at(position))
 
     def _validate(self, area: Area, valid: Between | OneOf | None) -> None:

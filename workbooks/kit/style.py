@@ -23,6 +23,8 @@ ROW_POINTS = 16.5
 BODY: Style = {"font_name": FONT, "font_size": 10, "font_color": INK, "valign": "vcenter"}
 TITLE: Style = {"font_size": 18, "bold": True, "font_color": NAVY}
 NOTE: Style = {"font_color": GREY}
+CODE: Style = {"font_name": "Consolas", "font_size": 9, "font_color": GREY}
+"""A name that a function or ``xlsolv run`` reads. Its label stands beside it."""
 HEADING: Style = {"font_size": 11, "bold": True, "font_color": NAVY, "valign": "bottom"}
 UNDERLINED: Style = {"bottom": 1, "bottom_color": NAVY}
 HEADER: Style = {"bold": True, "font_color": WHITE, "bg_color": NAVY}
@@ -37,3 +39,8 @@ LINK: Style = {"font_color": TEAL, "underline": 1}
 TILE: Style = {"bg_color": PALE, "align": "center_across"}
 TILE_VALUE: Style = {"font_size": 18, "bold": True, "font_color": NAVY}
 ALERT: Style = {"font_color": RED}
+
+
+def points_for(lines: int) -> float:
+    """The height of a row with this many lines of text."""
+    return ROW_POINTS + 13.5 * (max(lines, 1) - 1)

@@ -13,6 +13,7 @@ from xlsolv.errors import InputError, NumericalError, XlsolvError, listed
 from xlsolv.headless import findings
 from xlsolv.headless.audit.sheet import read_trail, write_trail
 from xlsolv.headless.audit.trail import WORKBOOK, Trail
+from xlsolv.headless.blank import waiting_for_inputs
 from xlsolv.headless.engine.calculation import Calculation
 from xlsolv.headless.engine.values import Value
 from xlsolv.headless.feeding.feed import feed
@@ -114,6 +115,8 @@ def _run(source: Path, out: Path | None, settings: Settings, read: Sequence[str]
     trail.add_calls(calculation.caller)
     warnings = fed.warnings + findings.warnings(calculation)
     headlines, failures = findings.headlines(calculation), findings.failures(calculation)
+    if waiting := waiting_for_inputs(calculation, failures):
+        headlines, warnings, failures = [], fed.warnings, [waiting]
     if values:
         keep_values_only(book)
     elif book.has_macros and out.suffix.lower() == ".xlsx":

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from xlsolv.atomic import write_atomically
 from xlsolv.errors import InputError, suggest
+from xlsolv.headless.blank import remove_sample
 from xlsolv.headless.files.package import Package
 from xlsolv.headless.files.workbook import Workbook
 
@@ -24,8 +25,11 @@ class Template:
     def description(self) -> str:
         return self._property("subject")
 
-    def copy_to(self, target: Path) -> Path:
-        """Copy the template to a new file, or into a folder, and return the file. Nothing is ever overwritten."""
+    def copy_to(self, target: Path, *, blank: bool = False) -> Path:
+        """Copy the template to a new file, or into a folder, and return the file. Nothing is ever overwritten.
+
+        A ``blank`` copy has the settings, but none of the sample's figures or results.
+        """
         if target.is_dir():
             target /= self.path.name
         elif target.suffix.lower() in (".xlsx", ".xls", ".xlsb", ".xlam", ".csv"):
@@ -38,11 +42,16 @@ class Template:
         except FileExistsError:
             raise InputError(f"'{target}' exists already. Give another name, or delete it first.") from None
         try:
-            write_atomically(target, self.path.read_bytes())
+            write_atomically(target, self._without_sample() if blank else self.path.read_bytes())
         except BaseException:
             target.unlink()
             raise
         return target
+
+    def _without_sample(self) -> bytes:
+        book = Workbook.open(self.path)
+        remove_sample(book)
+        return book.to_bytes()
 
     def _property(self, name: str) -> str:
         return Package(self.path.read_bytes(), self.path.name).document_property(name)
