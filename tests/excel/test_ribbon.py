@@ -9,6 +9,7 @@ import pytest
 
 from tests.excel.simulated_excel import LOCAL_APP_DATA, NA, OMITTED, VALUE, ErrorCell
 from tests.excel.vba_values import Thing, shown
+from tests.headless.books import write_book
 from xlsolv.errors import InputError
 from xlsolv.excel.addin.project import build_mark
 from xlsolv.excel.server import self_test, sheets
@@ -129,8 +130,41 @@ def test_batch_run_recalculates_a_folder_in_the_background(excel, tmp_path):
     assert "bad.xlsx" in message
     assert excel.browsed == [str(target)]
     assert openpyxl.load_workbook(target / "good_results.xlsx", data_only=True).active["A1"].value == 9
+    assert "Audit" in openpyxl.load_workbook(target / "good_results.xlsx").sheetnames
     assert "x is negative" in (target / "report.txt").read_text("utf-8")
     assert excel.press("Batch run", "") == ""
+
+
+def squaring_book(path, x):
+    cells = {"A1": [["Side", x], ["Area"]], "B2": "=SLOW_SQUARE(side)"}
+    return str(write_book(path, cells, {"side": "=Sheet1!$B$1", "headline_area": "=Sheet1!$B$2"}))
+
+
+def test_compare_walks_in_the_background_and_opens_the_result(excel, tmp_path):
+    old, new = squaring_book(tmp_path / "Q3.xlsx", 3), squaring_book(tmp_path / "Q4 é.xlsx", 4)
+    assert excel.press("Compare", False) + excel.press("Compare", old, False) == ""
+    assert excel.press("Compare", old, new) == ""
+    assert "saved without results" in excel.finish()
+    (target,) = tmp_path.glob("Q4 é *_change.xlsx")
+    assert excel.application.active_book.name == target.name
+    assert named_values(target)["walk"][1:] == [["Q3.xlsx", 9], ["1. Sheet1", 7], ["Q4 é.xlsx", 16]]
+    assert (
+        "values copy" in excel.press("Compare", old, str(write_book(tmp_path / "v.xlsx", {"A1": 1}))) + excel.finish()
+    )
+
+
+def test_values_copy_takes_the_saved_workbook_and_refuses_unsaved_changes(excel, tmp_path):
+    excel.book.path = ""
+    assert excel.press("Values copy") == "Save the workbook first."
+    source = squaring_book(tmp_path / "Q4.xlsx", 4)
+    book = excel.application.vba_get("Workbooks").vba_get("Open", [source])
+    book.vba_set("Saved", False)
+    assert "Q4.xlsx has changes that are not saved" in excel.press("Values copy")
+    assert "Q4.xlsx has changes that are not saved" in excel.press("Compare", source, source)
+    book.vba_set("Saved", True)
+    assert excel.press("Values copy") + excel.finish() == ""
+    copy = openpyxl.load_workbook(tmp_path / excel.application.active_book.name)
+    assert (copy.sheetnames, copy["Sheet1"]["B2"].value) == (["Sheet1", "Audit"], 16)
 
 
 def test_relink_changes_only_links_to_another_copy(excel):

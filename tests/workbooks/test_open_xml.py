@@ -66,6 +66,12 @@ def test_a_template_its_results_and_their_values(faults, name, tmp_path):
     assert b"argumentDescription" not in Package(values.read_bytes(), name).parts["xl/workbook.xml"]
 
 
+def test_an_analysis_of_change(faults, tmp_path):
+    assert main(["run", "curves", "--set", "ufr=3.6%", "--out", str(new := tmp_path / "new.xlsm")]) == 0
+    assert main(["compare", str(templates()["curves"].path), str(new)]) == 0
+    assert faults(tmp_path / "new_change.xlsx") == []
+
+
 def test_a_users_workbook_that_gains_a_spill_and_a_longer_table(faults, tmp_path):
     book = openpyxl.Workbook()
     for row in (["maturity", "rate", None, "=SW_CURVE(quotes,0.033)"], [1, 0.02], [5, 0.025]):

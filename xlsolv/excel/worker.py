@@ -27,6 +27,8 @@ def _perform(key: str, task: Mapping[str, Any]) -> str:
         return _compute(key, Request(**task["request"]))
     if task["kind"] == "batch":
         return _run_batch(Path(task["folder"]), Path(task["target"]))
+    if task["kind"] in ("change", "values"):
+        return _write_workbook(task["kind"], [*map(Path, task["sources"])], Path(task["target"]))
     return f"Process {os.getpid()} answered; its store is {RunStore().folder}."
 
 
@@ -53,6 +55,16 @@ def _run_batch(folder: Path, target: Path) -> str:
         f"{len(outcomes) - len(failed)} of {len(outcomes)} workbooks ran without an error. See report.txt in {target}."
     )
     return f"{text}\n\nWith errors: {', '.join(failed)}" if failed else text
+
+
+def _write_workbook(kind: str, sources: list[Path], target: Path) -> str:
+    """Returns the errors and warnings."""
+    from xlsolv.headless import compare_workbooks, run_workbook
+
+    if kind == "change":
+        return "\n\n".join(compare_workbooks(sources[0], sources[1], target).walk.warnings)
+    outcome = run_workbook(sources[0], target, values=True)
+    return "\n\n".join([*outcome.problem_lines(), *outcome.warnings])
 
 
 def main() -> None:

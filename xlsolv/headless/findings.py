@@ -67,13 +67,13 @@ def warnings(calculation: Calculation) -> list[str]:
     for place, note in calculation.notes:
         places[note].append(place)
     found += [f"{listed(cells, _MOST_PLACES)}: {note}" for note, cells in places.items()]
-    for _, cell in _marked(calculation, WARNING_PREFIX):
+    for _, cell in marked_cells(calculation, WARNING_PREFIX):
         text = cell.sheet.value(cell.area.corner)
         # A cell that only repeats the functions' own warnings adds nothing.
         if isinstance(text, str) and text.strip() and not any(d.partition(": ")[2] in text for d in doubts):
             found.append(f"{cell}: {text}")
     found += _rows_left_out(calculation)
-    for name, cell in _marked(calculation, CHECK_PREFIX):
+    for name, cell in marked_cells(calculation, CHECK_PREFIX):
         value = cell.sheet.value(cell.area.corner)
         if value is not True and value not in (PASSED, NOT_APPLICABLE, "") and not isinstance(value, ErrorCell):
             found.append(f"{cell}: this check does not hold: {label_of(cell.sheet, cell.area.corner) or name}")
@@ -100,11 +100,11 @@ def headlines(calculation: Calculation) -> list[Headline]:
     book = calculation.book
     marked = [
         _headline(book, cell, label_of(cell.sheet, cell.area.corner) or name)
-        for name, cell in _marked(calculation, HEADLINE_PREFIX)
+        for name, cell in marked_cells(calculation, HEADLINE_PREFIX)
     ]
     if marked:
         return marked
-    names = {cell: name for name, cell in _marked(calculation, "") if not name.startswith("_")}
+    names = {cell: name for name, cell in marked_cells(calculation, "") if not name.startswith("_")}
     found = []
     for task in calculation.tasks:
         assert task.area is not None
@@ -131,7 +131,7 @@ def _table_headlines(book: Workbook, table: Reference) -> Iterator[Headline]:
             yield _headline(book, Reference(sheet, Area.at((row, left + 1))), name)
 
 
-def _marked(calculation: Calculation, prefix: str) -> list[tuple[str, Reference]]:
+def marked_cells(calculation: Calculation, prefix: str) -> list[tuple[str, Reference]]:
     """The cells of the names that begin with ``prefix``, in reading order, each with the rest of its name."""
     book = calculation.book
     cells = [

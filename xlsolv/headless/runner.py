@@ -104,14 +104,14 @@ def _run(source: Path, out: Path | None, settings: Settings, read: Sequence[str]
     trail.add_file(WORKBOOK, source)
     if out is None or out.is_dir():
         out = (out or source.parent) / output_name(source, values=values, macros=book.has_macros)
-    _check_output(out, [source], values=values)
+    check_output(out, [source], values=values)
     fed = feed(book, list(settings.items() if isinstance(settings, Mapping) else settings), read)
-    _check_output(out, fed.files, values=values)
+    check_output(out, fed.files, values=values)
     check_writable(out)
     trail.add_settings(book, fed, read, read_trail(book))
     with progress.stage(0.0, 0.97):
         calculation = recalculate(book, source.absolute().parent)
-    _check_output(out, calculation.caller.files, values=values)
+    check_output(out, calculation.caller.files, values=values)
     trail.add_calls(calculation.caller)
     warnings = fed.warnings + findings.warnings(calculation)
     headlines, failures = findings.headlines(calculation), findings.failures(calculation)
@@ -177,13 +177,13 @@ def named_values(path: Path) -> dict[str, Value]:
 
 def _is_input(path: Path) -> bool:
     """Excel's lock files and the results of an earlier run are not."""
-    ours = path.stem.endswith(("_results", "_values")) and any(
+    ours = path.stem.endswith(("_results", "_values", "_change")) and any(
         path.with_name(path.stem.rpartition("_")[0] + suffix).exists() for suffix in _SUFFIXES
     )
     return path.suffix.lower() in _SUFFIXES and path.is_file() and not (ours or path.name.startswith(("~$", ".")))
 
 
-def _check_output(out: Path, inputs: Iterable[Path], *, values: bool) -> None:
+def check_output(out: Path, inputs: Iterable[Path], *, values: bool) -> None:
     if out.suffix.lower() not in (_SUFFIXES[:1] if values else _SUFFIXES):
         kind = "a copy of the values is an .xlsx file" if values else "the output is an .xlsx or .xlsm file"
         raise InputError(f"{kind}, which '{out.name}' is not. Correct --out.")

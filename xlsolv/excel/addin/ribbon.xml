@@ -28,6 +28,10 @@
             supertip="Read a CSV file, workbook or Parquet file into a new sheet, with clean numbers, dates and units."/>
           <button id="xlsolvBatch" label="Batch run" size="large" imageMso="FileOpen" onAction="XlsolvOnButton"
             supertip="Recalculate every workbook of a folder in the background, into copies."/>
+          <button id="xlsolvCompare" label="Compare" size="large" imageMso="ChartInsert" onAction="XlsolvOnButton"
+            supertip="Explain the change between two saved workbooks of one template, one group of inputs at a time."/>
+          <button id="xlsolvValues" label="Values copy" size="large" imageMso="PasteValues" onAction="XlsolvOnButton"
+            supertip="Recalculate this workbook, as last saved, into a copy without formulas and with an audit sheet."/>
           <button id="xlsolvRelink" label="Relink" size="large" imageMso="EditLinks" onAction="XlsolvOnButton"
             supertip="Point formulas at your own add-in, if they were written with someone else's or copied out of a template."/>
         </group>

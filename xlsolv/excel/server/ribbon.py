@@ -64,6 +64,8 @@ class Ribbon:
             "import": lambda: self._start_import(*details),
             "import_with": lambda: self._import(details),
             "batch": lambda: self._batch(_local(details)),
+            "compare": lambda: self._write_workbook("change", "Compare", *map(_local, details)),
+            "values_copy": lambda: self._write_workbook("values", "Values copy", _local(details)),
             "insert": lambda: example_sheet(find(details[0]), self.writer, date1904=bool(details[1])),
             "relink": lambda: self._relink(*details),
             "unforward": lambda: links.unforward(self._linked_formulas),
@@ -151,6 +153,20 @@ class Ribbon:
             if job.state != "done":
                 return [say(job.message or "The batch run was cancelled.", warn=True)]
             return [say(job.message), Order("browse", self.background.queue.task(key)["target"])]
+
+        return self.background.follow(key, report)
+
+    def _write_workbook(self, kind: str, title: str, *sources: Path) -> list[Order]:
+        """Make a workbook beside the last source in the background, and open it. Its name replaces no earlier one."""
+        target = sources[-1].with_name(f"{sources[-1].stem} {time.strftime('%Y-%m-%d %H%M%S')}_{kind}.xlsx")
+        key = digest(kind, *map(str, sources))
+        self.background.queue.submit(key, title, {"kind": kind, "sources": [*map(str, sources)], "target": str(target)})
+
+        def report(job: Job) -> list[Order]:
+            if job.state != "done":
+                return [say(job.message or f"{title} was cancelled.", warn=True)]
+            doubts = [say(job.message, warn=True)] if job.message else []
+            return [Order("open", self.background.queue.task(key)["target"]), *doubts]
 
         return self.background.follow(key, report)
 

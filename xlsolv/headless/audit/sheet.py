@@ -30,7 +30,7 @@ _HEADING, _HEADER = Look(11, bold=True, colour=_NAVY), Look(bold=True, colour="F
 
 def read_trail(book: Workbook) -> Trail | None:
     """What the last run recorded, also if its sheet has been renamed."""
-    sheet = _own_sheet(book) or next(filter(_is_trail, reversed(book.sheets)), None)
+    sheet = _own_sheet(book) or next(filter(is_trail, reversed(book.sheets)), None)
     if sheet is None:
         return None
     last = max(row for row, _ in sheet.cells)
@@ -68,14 +68,14 @@ def write_trail(book: Workbook, trail: Trail) -> None:
     book.add_sheet(next(name for name in names if name.casefold() not in taken), _xml(book, rows, None))
 
 
-def _is_trail(sheet: Sheet) -> bool:
+def is_trail(sheet: Sheet) -> bool:
     return sheet.value((1, 1)) == TITLE
 
 
 def _own_sheet(book: Workbook) -> Sheet | None:
     """One that the user has renamed or copied is theirs to keep."""
     ours = (sheet for sheet in reversed(book.sheets) if re.fullmatch(r"Audit(?: \d{1,2})?", sheet.name))
-    return next(filter(_is_trail, ours), None)
+    return next(filter(is_trail, ours), None)
 
 
 def _xml(book: Workbook, rows: Sequence[tuple[Look, Sequence[str]]], code_name: str | None) -> str:

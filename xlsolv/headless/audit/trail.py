@@ -95,8 +95,11 @@ class Trail:
             if fingerprint(path) != seen and not path.is_dir():
                 raise InputError(f"'{path}' changed during the run, and nothing was written. Run it again.")
             self.add_file(READ, path)
-        runs = (RunRecord(function, cell, key) for key, (function, cell) in caller.runs.items())
-        self.runs = list(dict.fromkeys([*self.runs, *runs]))
+        self.runs += [RunRecord(function, cell, key) for key, (function, cell) in caller.runs.items()]
+
+    def include(self, other: "Trail") -> None:
+        self.files = list(dict.fromkeys([*self.files, *other.files]))
+        self.runs = list(dict.fromkeys([*self.runs, *other.runs]))
 
     def add_file(self, use: str, path: Path) -> None:
         self.files = list(dict.fromkeys([*self.files, *file_records(use, path.absolute())]))

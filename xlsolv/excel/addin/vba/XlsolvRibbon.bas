@@ -2,6 +2,8 @@
 Option Explicit
 Option Private Module
 
+Private Const WORKBOOK_FILES As String = "Workbooks,*.xlsm;*.xlsx"
+
 Public Sub XlsolvOnButton(control As IRibbonControl)
     On Error GoTo Failed
     ForgetStartFault
@@ -21,6 +23,10 @@ Public Sub XlsolvOnButton(control As IRibbonControl)
             ImportFile
         Case "xlsolvBatch"
             BatchRun
+        Case "xlsolvCompare"
+            CompareBooks
+        Case "xlsolvValues"
+            ValuesCopy
         Case "xlsolvRelink"
             Perform "relink", Array(ThisWorkbook.FullName, CurrentBook().LinkSources(xlExcelLinks), LinkedFormulas(CurrentBook()))
         Case "xlsolvSelfTest"
@@ -91,6 +97,32 @@ Private Sub BatchRun()
     Set picker = Application.FileDialog(msoFileDialogFolderPicker)
     picker.Title = "Choose the folder of workbooks to run"
     If picker.Show() <> 0 Then Perform "batch", picker.SelectedItems.Item(1)
+End Sub
+
+Private Sub CompareBooks()
+    Dim earlier As Variant, later As Variant
+    earlier = Application.GetOpenFilename(WORKBOOK_FILES, 1, "Choose the earlier workbook")
+    If VarType(earlier) <> vbString Then Exit Sub
+    later = Application.GetOpenFilename(WORKBOOK_FILES, 1, "Choose the later workbook")
+    If VarType(later) <> vbString Then Exit Sub
+    RefuseUnsaved earlier
+    RefuseUnsaved later
+    Perform "compare", Array(earlier, later)
+End Sub
+
+Private Sub ValuesCopy()
+    If CurrentBook().Path = "" Then Err.Raise XLSOLV_FAULT, "xlsolv", "Save the workbook first."
+    RefuseUnsaved CurrentBook().FullName
+    Perform "values_copy", CurrentBook().FullName
+End Sub
+
+' Python reads the file, which would lack what the user sees.
+Private Sub RefuseUnsaved(ByVal fullPath As String)
+    Dim book As Object
+    For Each book In Application.Workbooks
+        If LCase$(book.FullName) = LCase$(fullPath) And Not book.Saved Then _
+            Err.Raise XLSOLV_FAULT, "xlsolv", book.Name & " has changes that are not saved. Save it first."
+    Next book
 End Sub
 
 Private Function CurrentBook() As Object
