@@ -2,17 +2,10 @@
 
 import numpy as np
 
+from xlsolv.credit.migration_loss import ILLUSTRATIVE_TRANSITIONS
+
 RATINGS = ("AAA", "AA", "A", "BBB", "BB", "B", "CCC")
-TRANSITIONS = (
-    (0.9100, 0.0820, 0.0070, 0.0010, 0.0000, 0.0000, 0.0000, 0.0000),
-    (0.0060, 0.9080, 0.0790, 0.0057, 0.0007, 0.0003, 0.0000, 0.0003),
-    (0.0005, 0.0200, 0.9180, 0.0550, 0.0040, 0.0015, 0.0002, 0.0008),
-    (0.0000, 0.0015, 0.0400, 0.9080, 0.0400, 0.0065, 0.0015, 0.0025),
-    (0.0000, 0.0005, 0.0020, 0.0560, 0.8470, 0.0750, 0.0085, 0.0110),
-    (0.0000, 0.0000, 0.0015, 0.0030, 0.0600, 0.8370, 0.0485, 0.0500),
-    (0.0000, 0.0000, 0.0000, 0.0050, 0.0100, 0.1450, 0.5700, 0.2700),
-)
-"""Illustrative one-year probabilities from each rating to each rating and default."""
+TRANSITIONS = ILLUSTRATIVE_TRANSITIONS
 
 _ISSUERS, _SECOND_BONDS = 700, 100
 _RATING_SHARES = (0.04, 0.12, 0.28, 0.33, 0.15, 0.07, 0.01)

@@ -32,6 +32,7 @@ _VOLATILITIES = (0.01, 2.0)
 _NORMAL_VOLATILITIES = (0.0001, 0.05)
 _MONEYNESS = (0.05, 20.0)
 _BISECTIONS = 50
+_Figures = FloatArray | float
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,8 +180,6 @@ def _bond_future_gains(held: Assets, today: Discounting, moved: Discounting) -> 
 
 def _swaption_pricer(held: Assets, lines: BoolArray, curve: Curve) -> Callable[[FloatArray], FloatArray]:
     """Bachelier's price for a nominal of 1, as a function of the volatility. The fixed leg pays once a year."""
-    from scipy.special import ndtr
-
     expiry, tenor = held.maturity[lines], held.swap_tenor[lines]
     owners, times, _ = coupon_schedule(tenor, 1)
     annuity = np.bincount(owners, np.minimum(times, 1.0) * curve.discount(expiry[owners] + times))
@@ -188,24 +187,34 @@ def _swaption_pricer(held: Assets, lines: BoolArray, curve: Curve) -> Callable[[
     moneyness = np.where(held.is_in("payer_swaption")[lines], 1.0, -1.0) * (forward - held.coupon[lines])
 
     def prices(volatility: FloatArray) -> FloatArray:
-        deviation = volatility * np.sqrt(expiry)
-        d = moneyness / deviation
-        return np.asarray(annuity * deviation * (d * ndtr(d) + np.exp(-d * d / 2) / np.sqrt(2 * np.pi)))
+        return np.asarray(annuity * bachelier(moneyness, volatility * np.sqrt(expiry)))
 
     return prices
+
+
+def bachelier(moneyness: _Figures, deviation: _Figures) -> FloatArray:
+    """The mean of max(x, 0) for a normal x with the mean ``moneyness``."""
+    from scipy.special import ndtr
+
+    d = moneyness / deviation
+    return np.asarray(deviation * (d * ndtr(d) + np.exp(-d * d / 2) / np.sqrt(2 * np.pi)))
+
+
+def black(sign: _Figures, price: _Figures, strike: _Figures, deviation: _Figures) -> FloatArray:
+    """Black and Scholes (1973) for a call (``sign`` 1) or a put (-1), from the value today of the strike."""
+    from scipy.special import ndtr
+
+    d1 = np.log(np.maximum(price, 1e-300) / strike) / deviation + deviation / 2
+    return np.asarray(sign * (price * ndtr(sign * d1) - strike * ndtr(sign * (d1 - deviation))))
 
 
 def _option_prices(
     held: Assets, lines: BoolArray, index: FloatArray | float, discount: FloatArray, volatility: FloatArray
 ) -> FloatArray:
-    """Black and Scholes (1973), for an underlying that is worth 1 today."""
-    from scipy.special import ndtr
-
+    """For an underlying that is worth 1 today."""
     sign = np.where(held.is_in("equity_call")[lines], 1.0, -1.0)
     strike = (held.strike / held.underlying_price)[lines] * discount
-    deviation = volatility * np.sqrt(held.maturity[lines])
-    d1 = np.log(np.maximum(index, 1e-300) / strike) / deviation + deviation / 2
-    return np.asarray(sign * (index * ndtr(sign * d1) - strike * ndtr(sign * (d1 - deviation))))
+    return black(sign, index, strike, volatility * np.sqrt(held.maturity[lines]))
 
 
 def _volatilities(held: Assets, discounting: Discounting) -> FloatArray:

@@ -59,7 +59,7 @@ def step_pairs(transitions: FloatArray, loadings: FloatArray, normals: NDArray[f
 
 
 @kernel(forceinline=True)
-def _exp(exponent: Any) -> Any:
+def vector_exp(exponent: Any) -> Any:
     """2^k exp(r), with a series for the small r. A call of the library would stop vectorisation."""
     exponent = -708.0 if exponent < -708.0 else 710.0 if exponent > 710.0 else exponent
     rounded = float64(exponent * (1 / math.log(2)) + _ROUNDER)
@@ -85,4 +85,4 @@ def exp_of_sum(
             levels[:] = level[time]
         for path in range(len(levels)):
             exponent = levels[path] + weight * integral[time, path]
-            prices[time, path] = _exp(exponent if noise is None else exponent + noise[time, path])
+            prices[time, path] = vector_exp(exponent if noise is None else exponent + noise[time, path])

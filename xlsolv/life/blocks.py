@@ -41,6 +41,10 @@ class Block(ABC):
     def project(self, paths: Scenarios, shock: Shock) -> FloatArray:
         """The :class:`Accounts`, by line, year and path, on paths that carry the shock's curve and volatilities."""
 
+    def shocked(self, paths: Scenarios, shock: Shock) -> FloatArray:
+        """As :meth:`project`, but what the block cannot bear of the shock is passed over and not refused."""
+        return self.project(paths, shock)
+
     def discounted(self, accounts: FloatArray, paths: Scenarios) -> FloatArray:
         """By line and year, the mean of the accounts times the deflator."""
         deflator = paths.deflator[: self.years + 1]
@@ -197,8 +201,17 @@ class OwnBlock(Block):
                 f"the product {self.name} is your own, and cannot be shocked here. Leave its policies out, and give "
                 "their results to SF_SOLVENCY as liabilities, life_losses and effects."
             )
+        return self.shocked(paths, shock)
+
+    def shocked(self, paths: Scenarios, shock: Shock) -> FloatArray:
+        """The product sees only its paths: the units' move is in their first return, and lapses in their factor.
+
+        A mass lapse takes its share of the profits away. Mortality and expenses stay as they are.
+        """
         accounts = np.zeros((LINES, self.years + 1, paths.deflator.shape[1]))
         for product in self.products:
-            flows = product.checked_cash_flows(fund_paths(paths, self.rules, product.years))
-            Accounts(*accounts).profit[1 : product.years + 1] += flows["net_flow"]
+            fund = fund_paths(paths, self.rules, product.years)
+            fund.fund_return[0] += (1 + fund.fund_return[0]) * (shock.units - 1)
+            flows = product.checked_cash_flows(replace(fund, lapse_factor=fund.lapse_factor * shock.life.lapse_factor))
+            Accounts(*accounts).profit[1 : product.years + 1] += flows["net_flow"] * (1 - shock.life.mass_lapse)
         return accounts

@@ -1,5 +1,7 @@
 """What stands in for a market or for assets that are not given. All of it is assumed, and every result says so."""
 
+from typing import Any
+
 import numpy as np
 
 from xlsolv.balance_sheet import Assets
@@ -16,26 +18,30 @@ FUND_ASSUMED = (
     "No assets are given, so each segregated fund holds exactly its reserves, with no unrealised gain: 88% in "
     "government bonds of 1 to 15 years, 7% in equity, 3% in property and 2% in cash. Give the fund's own assets."
 )
+CASH_ASSUMED = (
+    "No assets are given, so term assurance and annuities are backed by cash, which matches none of their interest "
+    "rate risk. Give the assets."
+)
 _BOND_YEARS = np.arange(1.0, 16.0)
+_BOND_SHARE = 0.88
+_OTHER_SHARES = {"equity_type1": 0.07, "property": 0.03, "cash": 0.02}
 
 
-def assumed_fund(reserves: dict[str | None, float], curve: Curve, currency: str = "EUR") -> Assets:
+def fund_lines(reserves: dict[str | None, float], curve: Curve) -> list[dict[str, Any]]:
     """For each named fund, the assets of ``FUND_ASSUMED``. The bonds are at par."""
-    prices = curve.discount(_BOND_YEARS)
-    classes = ["supranational"] * len(_BOND_YEARS) + ["equity_type1", "property", "cash"]
-    shares = np.append(np.full(len(_BOND_YEARS), 0.88 / len(_BOND_YEARS)), [0.07, 0.03, 0.02])
-    values = np.concatenate([max(reserve, 1e-9) * shares for reserve in reserves.values()])
-    coupon, maturity = (
-        np.tile(np.append(terms, [np.nan] * 3), len(reserves))
-        for terms in ((1 - prices) / np.cumsum(prices), _BOND_YEARS)
-    )
-    return Assets.of(
-        classes * len(reserves),
-        values,
-        currency,
-        portfolio="segregated",
-        nominal=np.where(np.isnan(maturity), np.nan, values),
-        coupon=coupon,
-        maturity=maturity,
-        segregated_fund=np.repeat(np.array(list(reserves), dtype=object), len(shares)),
-    )
+    prices, lines = curve.discount(_BOND_YEARS), []
+    for name, reserve in reserves.items():
+        total, fund = max(reserve, 1e-9), {"portfolio": "segregated", "segregated_fund": name}
+        each = total * (_BOND_SHARE / len(_BOND_YEARS))
+        bond: dict[str, Any] = {"asset_class": "supranational", "value": each, "nominal": each, **fund}
+        for maturity, coupon in zip(_BOND_YEARS, (1 - prices) / np.cumsum(prices), strict=True):
+            lines.append(bond | {"coupon": coupon, "maturity": maturity})
+        lines += [{"asset_class": kind, "value": total * share, **fund} for kind, share in _OTHER_SHARES.items()]
+    return lines
+
+
+def as_assets(lines: list[dict[str, Any]], currency: str = "EUR") -> Assets:
+    """The table of these lines. A column that a line lacks is blank."""
+    names = dict.fromkeys(name for line in lines for name in line)
+    columns: dict[str, Any] = {name: [line.get(name) for line in lines] for name in names}
+    return Assets.of(**columns, currency=currency)

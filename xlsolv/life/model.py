@@ -8,14 +8,14 @@ import numpy as np
 
 from xlsolv.arrays import FloatArray, IntArray
 from xlsolv.balance_sheet import Assets
-from xlsolv.balance_sheet.classes import DERIVATIVES
+from xlsolv.balance_sheet.classes import DERIVATIVES, EQUITIES
 from xlsolv.balance_sheet.lines import among, group_numbers, single_name
 from xlsolv.curves import Curve
 from xlsolv.errors import InputError, suggest
 from xlsolv.esg import Drivers, Market, Scenarios
 from xlsolv.life import defaults
 from xlsolv.life.accounts import Accounts
-from xlsolv.life.blocks import Block, LinkedBlock, OwnBlock, WithProfitBlock
+from xlsolv.life.blocks import Block, LinkedBlock, OwnBlock, SavingsBlock, WithProfitBlock
 from xlsolv.life.book import Book
 from xlsolv.life.cohorts import Grouping, form_cohorts
 from xlsolv.life.installed import find_product
@@ -26,6 +26,8 @@ from xlsolv.life.shock import NO_SHOCK, Shock
 COVER_TOLERANCE = 0.001
 """A fund's book value may fall short of its reserves by this share, as from rounding."""
 _LARGE_SURPLUS = 0.25
+_UNITS_TOLERANCE = 0.01
+_MIX_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,35 @@ class LifeModel:
     def funds(self) -> list[WithProfitBlock]:
         return [block for block in self.blocks if isinstance(block, WithProfitBlock)]
 
+    @property
+    def units(self) -> float:
+        """The value of the linked policies' units, those of a user's own product among them."""
+        return sum(block.reserve for block in self.blocks if not isinstance(block, WithProfitBlock))
+
+    @property
+    def cohort_years(self) -> int:
+        """A measure of the work for one path."""
+        return sum(len(block.cohorts.table) for block in self.blocks if isinstance(block, SavingsBlock))
+
+    def units_doubt(self, assets: Assets) -> str:
+        """The linked assets decide how far the units fall in a shock, and the assumptions how they move afterwards."""
+        held, units = float(assets.value[assets.linked].sum()), self.units
+        if not units:
+            return ""
+        if held < units / 2:
+            raise InputError(
+                f"assets: the units are worth {units:,.0f}, but the assets of the portfolio linked only "
+                f"{held:,.0f}. Mark the assets that back the unit-linked policies."
+            )
+        share = float(assets.value[assets.linked & assets.is_in(*EQUITIES)].sum()) / held
+        assumed = self.blocks[0].rules.equity_share
+        if abs(held / units - 1) <= _UNITS_TOLERANCE and abs(share - assumed) <= _MIX_TOLERANCE:
+            return ""
+        return (
+            f"The linked assets are {held:,.0f} with {share:.0%} in equity, but the units are {units:,.0f} "
+            f"with an equity_share of {assumed:.0%}. Make the two agree."
+        )
+
     def scenarios(self, drivers: Drivers, shock: Shock = NO_SHOCK) -> Scenarios:
         """The paths with the shock's curve and volatilities."""
         if np.any(shock.rate_vol != 1) or np.any(shock.equity_vol != 1):
@@ -88,7 +119,7 @@ class LifeModel:
         paths = self.scenarios(drivers, shock)
         profits = np.zeros(paths.deflator.shape[1])
         for block in self.blocks:
-            profits += (Accounts(*block.project(paths, shock)).profit * paths.deflator[: block.years + 1]).sum(axis=0)
+            profits += (Accounts(*block.shocked(paths, shock)).profit * paths.deflator[: block.years + 1]).sum(axis=0)
         return profits
 
     def fund_values(self, line_values: FloatArray) -> dict[str, FloatArray]:
@@ -99,6 +130,31 @@ class LifeModel:
         """The same book on another curve, with each bond's payments found again from its market value."""
         moved = {f.name: replace(f, fund=SegregatedFund.of(assets, f.fund.lines, curve)) for f in self.funds}
         return replace(self, curve=curve, blocks=tuple(moved.get(block.name, block) for block in self.blocks))
+
+
+def assumed_assets(book: Book, curve: Curve, currency: str) -> tuple[Assets, list[str]]:
+    """What backs a book for which no assets are given, and the warnings that say so.
+
+    The units are invested as the rules have it, without credit risk. Term assurance and annuities are backed by cash.
+    """
+    policies, rules = book.policies, book.rules
+    with_profit = book.take(np.flatnonzero(policies.is_in("with_profit")))
+    funds = _by_name(with_profit.policies.segregated_fund.tolist())
+    lines = defaults.fund_lines({name: _reserve(with_profit.take(rows)) for name, rows in funds.items()}, curve)
+    is_linked = ~among(policies.product, ("with_profit", "term", "annuity"))
+    units, cash = _reserve(book.take(np.flatnonzero(is_linked))), 0.0
+    for rows in (np.flatnonzero(policies.is_in(product)) for product in ("term", "annuity")):
+        if len(rows):
+            protection = Protection.of(book.take(rows))
+            cash += protection.backing(protection.project(curve))
+    duration = rules.bond_duration / (1 + float(curve.spot(rules.bond_duration)))
+    lines += [
+        {"asset_class": "equity_type1", "value": rules.equity_share * units, "portfolio": "linked"},
+        {"asset_class": "cash", "value": (1 - rules.equity_share) * units, "portfolio": "linked", "duration": duration},
+        {"asset_class": "cash", "value": cash, "portfolio": "general"},
+    ]
+    warnings = [defaults.FUND_ASSUMED] * bool(funds) + [defaults.CASH_ASSUMED] * bool(cash)
+    return defaults.as_assets(lines, currency), warnings
 
 
 def _reserve(book: Book) -> float:
@@ -118,7 +174,7 @@ def _segregated_funds(
     parts = {name: book.take(rows) for name, rows in _by_name(book.policies.segregated_fund.tolist()).items()}
     warnings = [defaults.FUND_ASSUMED] if assets is None else []
     if assets is None:
-        assets = defaults.assumed_fund({name: _reserve(part) for name, part in parts.items()}, curve)
+        assets = defaults.as_assets(defaults.fund_lines({name: _reserve(part) for name, part in parts.items()}, curve))
     segregated = np.flatnonzero(among(assets.portfolio, ["segregated"]))
     held = {name: segregated[rows] for name, rows in _by_name(assets.segregated_fund[segregated].tolist()).items()}
     blocks = []

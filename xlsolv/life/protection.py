@@ -148,6 +148,10 @@ class Protection:
             in_force = in_force - deaths - lapses
         return Flows(*np.array(by_step).T)
 
+    def backing(self, projection: Projection) -> float:
+        """No assets are projected for these policies: they are the reserves if given, and else just enough."""
+        return self.reserve or max(float(projection.best_estimates.sum()), 0.0)
+
     def capital_at_risk(self, projection: Projection) -> float:
         """What deaths today would cost beyond each policy's best estimate, net of reinsurance (Art. 251(1)(e))."""
         amounts = self.amounts

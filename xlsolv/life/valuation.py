@@ -88,7 +88,7 @@ def simulate(model: LifeModel, shocks: Sequence[Shock], simulation: Simulation) 
     """For each shock, the value of each simulated block. All shocks see the same random numbers."""
     if not model.blocks:
         return [{} for _ in shocks]
-    cohort_years = sum(len(block.cohorts.table) for block in model.blocks if isinstance(block, SavingsBlock))
+    cohort_years = model.cohort_years
     if cohort_years * len(shocks) * simulation.paths > MAX_COHORT_YEARS:
         raise InputError(
             f"{len(shocks) * simulation.paths:,} paths for {cohort_years:,} years of cohorts is past the limit of "
@@ -174,8 +174,7 @@ class ValuedBook:
             return dict(zip(FIGURES, figures, strict=True))
         policies, projection = self.fixed[block]
         fixed = float(projection.best_estimates.sum())
-        # No assets are projected for these: they are the reserves if given, and else just enough.
-        assets, recoverable = policies.reserve or max(fixed, 0.0), float(projection.recoverables.sum())
+        assets, recoverable = policies.backing(projection), float(projection.recoverables.sum())
         amounts = fixed, fixed, 0.0, 0.0, assets - fixed, 0.0, assets, policies.reserve, recoverable
         return dict(zip(FIGURES, amounts, strict=True))
 

@@ -5,7 +5,7 @@ distribution, which passes through its three stated quantiles. The yields share 
 their sum, weighted by its loadings and scaled back to the copula's distribution.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -188,12 +188,17 @@ class RiskLaw:
         known, wanted = [risk.maturity or 0.0 for risk in self.yields], np.array(maturities, dtype=float, ndmin=1)
         weights = np.array([np.interp(wanted, known, row) for row in np.eye(len(known))])
         used = np.flatnonzero(weights.any(axis=1))
-        loadings = np.array([self.yields[i].loadings for i in used])
+        return np.asarray(self.yield_changes(scenarios, [self.yields[i] for i in used]).T @ weights[used])
+
+    def yield_changes(self, scenarios: FloatArray, yields: Sequence[Risk] = ()) -> FloatArray:
+        """By yield and scenario, the changes of some of the law's yields; by default of all."""
+        yields = yields or self.yields
+        loadings = np.array([risk.loadings for risk in yields])
         loadings /= np.sqrt(np.einsum("mi,ij,mj->m", loadings, self.correlation[:3, :3], loadings))[:, None]
-        changes = loadings @ scenarios[:, :3].T
-        for i, row in zip(used, changes, strict=True):
-            row[:] = self._changes(self.yields[i], row)
-        return np.asarray(changes.T @ weights[used])
+        changes: FloatArray = loadings @ scenarios[:, :3].T
+        for risk, row in zip(yields, changes, strict=True):
+            row[:] = self._changes(risk, row)
+        return changes
 
     def _changes(self, risk: Risk, scores: FloatArray) -> FloatArray:
         return risk.changes(tails.relative_quantiles(scores, self.copula_tail, risk.tail))

@@ -12,9 +12,8 @@ import numpy as np
 
 from xlsolv.arrays import BoolArray, FloatArray
 from xlsolv.balance_sheet import Assets, BalanceSheet, Move, ValuedSheet
-from xlsolv.balance_sheet.classes import EQUITIES, INFRASTRUCTURE_EQUITIES, TYPE1_EQUITIES, TYPE2_EQUITIES
+from xlsolv.balance_sheet.classes import INFRASTRUCTURE_EQUITIES, TYPE1_EQUITIES, TYPE2_EQUITIES
 from xlsolv.curves import Curve
-from xlsolv.errors import InputError
 from xlsolv.life import LifeModel, LifeStress, Shock, Simulation, ValuedBook, value_book
 from xlsolv.life.blocks import SavingsBlock
 from xlsolv.life.valuation import BlockValue, harmed_cohorts, leak_doubt, leak_share, simulate
@@ -23,9 +22,6 @@ from xlsolv.regime import Regime
 from xlsolv.standard_formula import moves
 from xlsolv.standard_formula.interest import ShockedDiscounting
 from xlsolv.standard_formula.unit_linked import life_stresses
-
-_UNITS_TOLERANCE = 0.01
-_MIX_TOLERANCE = 0.1
 
 
 class BookLoss(NamedTuple):
@@ -99,7 +95,7 @@ def shock_book(
             losses += _fixed_losses(valued, risk, currency, curve, shock.life, is_selective=risk in selective)
     at_risk |= {name: policies.capital_at_risk(projection) for name, (policies, projection) in valued.fixed.items()}
     blocks = {name: _figures(valued, name, at_risk[name]) for name in valued.names}
-    warnings = (*model.warnings, _units_doubt(model, assets), leak_doubt([valued.simulated, *runs]))
+    warnings = (*model.warnings, model.units_doubt(assets), leak_doubt([valued.simulated, *runs]))
     return ShockedBook(blocks, tuple(losses), warnings)
 
 
@@ -159,21 +155,3 @@ def _figures(valued: ValuedBook, block: str, capital_at_risk: float) -> BlockFig
     return BlockFigures(
         best_estimates, recoverable, capital_at_risk, run_offs(valued, block), yearly_volumes(valued, block)
     )
-
-
-def _units_doubt(model: LifeModel, assets: Assets) -> str:
-    """The linked assets decide how far the units fall in a shock, and the assumptions how they move afterwards."""
-    for block in (block for block in model.blocks if block.product == "unit_linked" and block.reserve):
-        held = float(assets.value[assets.linked].sum())
-        if held < block.reserve / 2:
-            raise InputError(
-                f"assets: the units are worth {block.reserve:,.0f}, but the assets of the portfolio linked only "
-                f"{held:,.0f}. Mark the assets that back the unit-linked policies."
-            )
-        share = float(assets.value[assets.linked & assets.is_in(*EQUITIES)].sum()) / held
-        if abs(held / block.reserve - 1) > _UNITS_TOLERANCE or abs(share - block.rules.equity_share) > _MIX_TOLERANCE:
-            return (
-                f"The linked assets are {held:,.0f} with {share:.0%} in equity, but the units are {block.reserve:,.0f} "
-                f"with an equity_share of {block.rules.equity_share:.0%}. Make the two agree."
-            )
-    return ""
