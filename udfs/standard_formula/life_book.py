@@ -1,23 +1,21 @@
 """The standard formula's shocks on a life book."""
 
-from dataclasses import replace
+import datetime as dt
 from typing import Any
-
-import numpy as np
 
 from xlsolv.balance_sheet import Assets
 from xlsolv.balance_sheet.lines import among
 from xlsolv.errors import InputError
 from xlsolv.functions import Result, Table, worksheet_function
-from xlsolv.life import LifeModel
+from xlsolv.standard_formula.book_run import BookRun
 from xlsolv.standard_formula.life import LIFE_STRESSES
-from xlsolv.standard_formula.life_book import ShockedBook, shock_book
+from xlsolv.standard_formula.life_book import ShockedBook
 from xlsolv.standard_formula.stand_in_curves import with_stand_ins
 
 from ..balance_sheet.assets import NO_FUNDS, AssetTable, Funds, to_asset_list
-from ..esg.market import MarketTable
+from ..esg.market import MarketTable, SheetMarket
 from ..life import declarations as life
-from ..life.declarations import BookInputs, Run, market_doubts
+from ..life.declarations import BookInputs, Run
 from .arguments import ROWS, Basis, Measures
 from .life_book_table import DEFAULT_REINSURER, book_table, checks
 from .tables import CATEGORY, ForeignShockTable, ShockTable, SymmetricAdjustment, valuation_day
@@ -84,7 +82,8 @@ def sf_life_book(
     if basis.currency not in discounting.curves:
         raise InputError(f"curves: there is no curve for {basis.currency}. Give it, or set the option currency.")
     today, date_doubt = valuation_day(run.valuation_date, discounting)
-    (book, doubts), local = inputs.book(today), discounting.curves[basis.currency]
+    book_run, doubts = to_book_run(inputs, market, run, today)
+    book = book_run.book
     if assets is None:
         book.policies.refuse(
             ~among(book.policies.product, ("term", "annuity")),
@@ -95,31 +94,27 @@ def sf_life_book(
         listed = to_asset_list(assets, funds.look_through, basis.currency, today)
         held, doubts = listed.assets, [*doubts, *listed.warnings]
     discounting, curve_doubt = with_stand_ins(discounting, held, basis.regime, set())
-    modelled = held.take(among(held.portfolio, ("segregated", "linked")))
-    model = LifeModel.of(book, local.curve(), market, modelled, run.grouping)
-    years = max([model.times[-1], *(policies.times[-1] for policies in model.protection)])
-    if years > local.last_maturity:
-        raise InputError(f"curves: the policies run for {np.ceil(years):.0f} years, past the curves. Extend them.")
-
-    def shocked(use_va: bool) -> ShockedBook:
-        on_curve = model.on(local.curve(va=use_va), modelled)
-        measures = replace(discounting, use_va=use_va)
-        return shock_book(on_curve, modelled, measures, symmetric_adjustment, basis.regime, run.simulation)
-
-    basic = shocked(use_va=False)
-    has_va = not np.array_equal(local.basic, local.with_va)
-    books = {"basic": basic} | ({"va": shocked(use_va=True)} if has_va else {})
-    shown = books.get("va", basic) if basis.use_va else basic
-    given, summary = inputs.assumptions or {}, _summary(shown)
-    if summary["recoverable"] and "reinsurer_rating" not in given:
-        doubts.append("The reinsurer counts as unrated. Give the assumptions reinsurer and reinsurer_rating.")
-    reinsurer = given.get("reinsurer", DEFAULT_REINSURER), given.get("reinsurer_rating")
+    books = book_run.shocked(held, discounting, symmetric_adjustment, basis.regime)
+    shown = books.get("va", books["basic"]) if basis.use_va else books["basic"]
     used = checks(held, discounting, symmetric_adjustment)
     return Result(
-        summary,
-        {"life_book": book_table(books, basis.regime, used, reinsurer), "losses": _losses(shown)},
-        [*doubts, date_doubt, curve_doubt, *shown.warnings, *market_doubts(market, model)],
+        _summary(shown),
+        {"life_book": book_table(books, basis.regime, used, book_run.reinsurer), "losses": _losses(shown)},
+        [*doubts, date_doubt, curve_doubt, *shown.warnings],
     )
+
+
+def to_book_run(
+    inputs: BookInputs, market: SheetMarket | None, run: Run, today: dt.date | None
+) -> tuple[BookRun, list[str]]:
+    """The book with its market and its reinsurer, and the doubts about them."""
+    (book, doubts), given = inputs.book(today), inputs.assumptions or {}
+    if book.policies.quota_share.any() and "reinsurer_rating" not in given:
+        doubts.append("The reinsurer counts as unrated. Give the assumptions reinsurer and reinsurer_rating.")
+    if market and not among(book.policies.product, ("term", "annuity")).all():
+        doubts += market.doubts()
+    reinsurer = given.get("reinsurer", DEFAULT_REINSURER), given.get("reinsurer_rating")
+    return BookRun(book, market, run.simulation, run.grouping, reinsurer), doubts
 
 
 def _summary(book: ShockedBook) -> dict[str, Any]:

@@ -1,80 +1,34 @@
 """An insurer's whole solvency position in one call."""
 
-from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
-from xlsolv.balance_sheet.lines import single_name
 from xlsolv.errors import InputError
-from xlsolv.functions import Group, Result, worksheet_function
-from xlsolv.inputs import FRACTION, NON_NEGATIVE, NUMBER, SPREAD, Parameters
-from xlsolv.regime import Regime
+from xlsolv.functions import Result, worksheet_function
 from xlsolv.standard_formula import (
-    BestEstimates,
-    Figures,
     Insurer,
-    ModelledBusiness,
     Position,
-    Volumes,
     solvency_position,
 )
-from xlsolv.standard_formula.insurer import CEDED_BUSINESSES, with_segments_revalued
-from xlsolv.standard_formula.reference import basic_curve
-from xlsolv.standard_formula.sheet import SheetWithEffects
-from xlsolv.standard_formula.unit_linked import level_run_off
 
 from ..balance_sheet.assets import NO_FUNDS, AssetTable, Funds
-from ..balance_sheet.columns import optional
-from ..balance_sheet.liabilities import LiabilityTable
 from . import examples as example
-from .arguments import NO_SUPPLEMENTS, ROWS, Basis, MarketOptions, Measures, Supplements
-from .capital import ADJUSTMENT_FIELDS, TIER_FIELDS, VOLUME_FIELDS, cover_figures, tier_table, to_adjustments
+from .arguments import NO_SUPPLEMENTS, ROWS, Basis, MarketOptions, Supplements
+from .capital import cover_figures, tier_table
 from .details import detail_table
+from .insurer import Flows, InsurerFigures, Switches, to_insurer
 from .life_book_table import LifeBookTable, add_life_book
-from .minimum import MCR_FIELDS
-from .segments import NO_SEGMENTS, SEGMENT_TABLES, Segments, to_mcr_volumes, to_underwriting
+from .segments import NO_SEGMENTS, SEGMENT_TABLES, Segments
 from .tables import (
     CATEGORY,
-    SYMMETRIC_ADJUSTMENT,
     EffectTable,
     LifeLossTable,
     RunOffTable,
     ShockTable,
     module_table,
-    pick,
-    rows_by,
-    to_balance_sheet,
-    to_life_losses,
-    to_run_offs,
 )
 from .workings import fund_table, margin_years, reference_table
 
-_AMOUNTS = (
-    "health", "non_life", "transitional_deduction", "other_liabilities", "deferred_tax_asset_limit",
-    "foreseeable_dividends", "restricted_own_funds", "default_absorbed", "health_absorbed",
-)  # fmt: skip
-_SIGNED_AMOUNTS = ("linked_non_unit", "tax_basis_net_assets", *(f"ceded_{name}" for name in CEDED_BUSINESSES))
-InsurerFigures = Annotated[
-    dict[str, Any],
-    Parameters(
-        *MCR_FIELDS,
-        optional("symmetric_adjustment", SYMMETRIC_ADJUSTMENT),
-        optional("ma", SPREAD),
-        optional("transitional_adjustment", SPREAD),
-        optional("linked_loss_share", FRACTION),
-        *(optional(name, NON_NEGATIVE) for name in _AMOUNTS),
-        *(optional(name, NUMBER) for name in _SIGNED_AMOUNTS),
-        *VOLUME_FIELDS,
-        *ADJUSTMENT_FIELDS,
-        *TIER_FIELDS,
-    ),
-]
 _EXAMPLE_FIGURES = "mcr_floor=4; symmetric_adjustment=2%; tier2=40"
-
-
-class Flows(Group):
-    """In a group, the cash flows can be optional although required arguments follow them."""
-
-    liabilities: LiabilityTable | None = None
 
 
 @worksheet_function(
@@ -98,10 +52,7 @@ def sf_solvency(
     life_book: LifeBookTable | None = None,
     *,
     basis: Basis,
-    use_ma: bool = True,
-    use_transitional_adjustment: bool = True,
-    use_transitional_deduction: bool = True,
-    risk_margin_regime: Regime | None = None,
+    switches: Switches,
     market_options: MarketOptions,
 ) -> Result:
     """The whole solvency position: technical provisions, every module, SCR, MCR, own funds and ratios.
@@ -135,8 +86,7 @@ def sf_solvency(
     run_off: time, and in any unit how the risk margin's SCR runs off: a column scr for all risks, or one for a single
         risk, such as lapse. Default: each risk follows the cash flows of the business that bears it.
     regime: The rules to apply. The curves must be those of the same regime.
-    use_va, use_ma, use_transitional_adjustment, use_transitional_deduction: With FALSE, that measure is set to zero.
-    risk_margin_regime: The rules for the risk margin's formula alone, for a bridge between the regimes.
+    use_va: With FALSE, that measure is set to zero.
 
     Tables
     ------
@@ -194,51 +144,12 @@ def sf_solvency(
         be_non_life.
     restricted_own_funds [Own funds restricted to ring-fenced funds; amount]: What is taken from tier 1 for them.
     """
-    if (liabilities := flows.liabilities) is None and life_book is None:
+    if flows.liabilities is None and life_book is None:
         raise InputError("liabilities is missing or empty. Give the best-estimate cash flows, or life_book.")
-    used = {
-        "ma": use_ma,
-        "transitional_adjustment": use_transitional_adjustment,
-        "transitional_deduction": use_transitional_deduction,
-    }
-    with_measures = {name: figures.get(name, 0.0) for name in ("ma", "transitional_adjustment")}
-    figures = figures | {name: 0.0 for name, use in used.items() if not use}
-    measures = Measures(figures.get("ma"), figures.get("transitional_adjustment"))
-    discounting = basis.discounting(curves, supplements.foreign_curves, measures)
-    unit_linked, share = supplements.unit_linked, figures.get("linked_loss_share")
-    sheet, doubt = to_balance_sheet(
-        assets,
-        liabilities,
-        discounting,
-        effects,
-        unit_linked,
-        share,
-        market_options.valuation_date,
-        funds.look_through,
-        basis.regime,
-        market_options.offset_currencies,
-    )
-    losses, patterns = to_life_losses(life_losses, None), to_run_offs(run_off)
-    insurer = Insurer(
-        sheet,
-        pick(Figures, figures),
-        pick(Volumes, figures),
-        to_adjustments(figures),
-        losses,
-        run_off=patterns.pop("scr", None),
-        risk_run_offs=patterns,
-        models=[_linked_model(unit_linked, sheet)] if unit_linked else [],
-        non_life=to_underwriting(segments.non_life_volumes, segments.non_life_losses),
-        health=to_underwriting(segments.health_volumes, segments.health_losses),
-        mcr_volumes=to_mcr_volumes(segments.mcr_volumes),
-        recoveries=rows_by(life_losses, "reinsurer", losses, single_name),
-        fund_effects=rows_by(effects, "ring_fence", sheet.effects),
-        stated=set(figures),
-    )
-    if insurer.mcr_volumes:
-        insurer = with_segments_revalued(insurer, replace(sheet.discounting, use_va=True, **with_measures))
+    tables = (life_losses, effects, run_off, supplements, segments, funds)
+    insurer, doubt = to_insurer(assets, flows, curves, figures, *tables, basis, switches, market_options)
     insurer, book_doubt = (insurer, "") if life_book is None else add_life_book(insurer, life_book, basis.regime)
-    position = solvency_position(insurer, basis.regime, risk_margin_regime, market_options.offset_currencies)
+    position = solvency_position(insurer, basis.regime, switches.risk_margin_regime, market_options.offset_currencies)
     return Result(
         _summary(insurer, position),
         {
@@ -251,12 +162,6 @@ def sf_solvency(
         },
         [*position.warnings, doubt, book_doubt],
     )
-
-
-def _linked_model(summary: dict[str, float], sheet: SheetWithEffects) -> ModelledBusiness:
-    curve, term = basic_curve(sheet.discounting), summary.get("mean_term")
-    run_off = {"provisions": level_run_off(term, curve)} if term else {}
-    return ModelledBusiness(BestEstimates(linked=-summary["pvfp"]), to_life_losses(None, summary), run_off=run_off)
 
 
 def _summary(insurer: Insurer, position: Position) -> dict[str, Any]:

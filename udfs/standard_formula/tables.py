@@ -35,7 +35,13 @@ from xlsolv.standard_formula.run_off import RUN_OFF_RISKS
 from xlsolv.standard_formula.scenario import EffectScenario
 from xlsolv.standard_formula.sheet import SheetWithEffects
 from xlsolv.standard_formula.stand_in_curves import with_stand_ins
-from xlsolv.standard_formula.unit_linked import fund_mismatch, life_stresses
+from xlsolv.standard_formula.unit_linked import (
+    LINKED_MARKET_SHOCKS,
+    fund_mismatch,
+    life_stresses,
+    linked_life_losses,
+    with_linked_effects,
+)
 
 from ..balance_sheet.assets import to_asset_list
 from ..balance_sheet.columns import CURRENCY, optional, whole_column
@@ -92,15 +98,13 @@ LifeLossTable = Annotated[
         max_rows=MAX_ENTERED_LOSSES,
     ),
 ]
-_LINKED_LIFE_STRESSES = tuple(life_stresses())
-_LINKED_MARKET_SHOCKS: tuple[EffectScenario, ...] = ("interest_up", "interest_down", "equity_type1")
 LinkedLosses = Annotated[
     dict[str, Any],
     Parameters(
         Field("pvfp", NUMBER),
         Field("fund", NON_NEGATIVE),
         Field("equity_share", FRACTION),
-        *(Field(name, NUMBER) for name in (*_LINKED_LIFE_STRESSES, *_LINKED_MARKET_SHOCKS)),
+        *(Field(name, NUMBER) for name in (*life_stresses(), *LINKED_MARKET_SHOCKS)),
         optional("mean_term", NON_NEGATIVE),
         ignore_others=True,
     ),
@@ -194,19 +198,16 @@ def to_balance_sheet(
     discounting, curve_doubt = with_stand_ins(discounting, held, regime, exact)
     doubts = [date_doubt, curve_doubt, *held.report(listed.date_findings), *listed.warnings]
     entered = [Effect(*row) for row in _rows(effects, Effect._fields)]
+    sheet = SheetWithEffects(held, owed, discounting, entered, linked_loss_share)
     if unit_linked:
-        entered += [Effect(shock, unit_linked[shock]) for shock in _LINKED_MARKET_SHOCKS]
-        linked_loss_share = linked_loss_share or 0.0
+        sheet = with_linked_effects(sheet, unit_linked)
         doubts.append(fund_mismatch(held, unit_linked["fund"], unit_linked["equity_share"]))
-    doubt = " ".join(filter(None, doubts))
-    return SheetWithEffects(held, owed, discounting, entered, linked_loss_share), doubt
+    return sheet, " ".join(filter(None, doubts))
 
 
 def to_life_losses(table: Records | None, unit_linked: Mapping[str, float] | None) -> list[LifeLoss]:
     losses = [LifeLoss(*row) for row in _rows(table, LifeLoss._fields)]
-    if unit_linked:
-        losses += [LifeLoss(risk, unit_linked[risk], block="unit-linked model") for risk in _LINKED_LIFE_STRESSES]
-    return losses
+    return losses + (linked_life_losses(unit_linked) if unit_linked else [])
 
 
 def _rows(table: Records | None, names: tuple[str, ...]) -> list[tuple[Any, ...]]:

@@ -43,6 +43,10 @@ class ShockedCurves:
         return float(self.maturities.max())
 
     @property
+    def has_va(self) -> bool:
+        return not np.array_equal(self.basic, self.with_va)
+
+    @property
     def has_current_shocks(self) -> bool:
         """Whether the shocks are those of the current rules, to the five decimals that EIOPA publishes."""
         return bool(self._follow("current").all())

@@ -67,8 +67,12 @@ def shock_book(
     symmetric_adjustment: float | None,
     regime: Regime,
     simulation: Simulation,
+    markets: bool = True,
 ) -> ShockedBook:
-    """Value the book under every shock, on common random numbers. ``assets`` are those of its funds and units."""
+    """Value the book under every shock, on common random numbers. ``assets`` are those of its funds and units.
+
+    Without ``markets``, only the life stresses are run.
+    """
     valued, stresses = value_book(model, simulation), life_stresses(regime)
     selective = {risk: stress for risk, stress in stresses.items() if risk != "expense"}
     exposed: dict[str, dict[str, BoolArray]] = {risk: {} for risk in stresses}
@@ -81,9 +85,9 @@ def shock_book(
     shocks: dict[tuple[str, str | None], Shock] = {
         (risk, None): Shock(life=stress, exposed=exposed[risk]) for risk, stress in stresses.items()
     }
-    sheet = BalanceSheet(assets, discounting=discounting).valued()
-    for risk, currency, move, curve in _market_moves(sheet, discounting, symmetric_adjustment, regime):
-        after = sheet.revalue(move).assets_after
+    for risk, currency, after, curve in (
+        _moved_assets(assets, discounting, symmetric_adjustment, regime) if markets else ()
+    ):
         if curve is not None or not np.array_equal(after, assets.value):
             units = after[assets.linked].sum() / assets.value[assets.linked].sum() if assets.linked.any() else 1.0
             shocks[risk, currency] = Shock(curve=curve, funds=model.fund_values(after), units=units)
@@ -97,6 +101,14 @@ def shock_book(
     blocks = {name: _figures(valued, name, at_risk[name]) for name in valued.names}
     warnings = (*model.warnings, model.units_doubt(assets), leak_doubt([valued.simulated, *runs]))
     return ShockedBook(blocks, tuple(losses), warnings)
+
+
+def _moved_assets(
+    assets: Assets, discounting: ShockedDiscounting, symmetric_adjustment: float | None, regime: Regime
+) -> Iterator[tuple[str, str | None, FloatArray, Curve | None]]:
+    sheet = BalanceSheet(assets, discounting=discounting).valued()
+    for risk, currency, move, curve in _market_moves(sheet, discounting, symmetric_adjustment, regime):
+        yield risk, currency, sheet.revalue(move).assets_after, curve
 
 
 def _market_moves(

@@ -17,6 +17,11 @@ from xlsolv.results import Estimate
 from xlsolv.standard_formula import law
 from xlsolv.standard_formula.equity import equity_shocks
 from xlsolv.standard_formula.interest import ShockedCurves
+from xlsolv.standard_formula.life import LifeLoss
+from xlsolv.standard_formula.scenario import Effect, EffectScenario
+from xlsolv.standard_formula.sheet import SheetWithEffects
+
+LINKED_MARKET_SHOCKS: tuple[EffectScenario, ...] = ("interest_up", "interest_down", "equity_type1")
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +110,16 @@ def level_run_off(mean_term: float, basic_curve: Curve) -> FloatArray:
     term = max(2 * mean_term - 1, 1.0)
     years = np.arange(np.ceil(term))
     return np.asarray((1 - years / term) / basic_curve.discount(years))
+
+
+def linked_life_losses(losses: Mapping[str, float]) -> list[LifeLoss]:
+    return [LifeLoss(risk, losses[risk], block="unit-linked model") for risk in life_stresses()]
+
+
+def with_linked_effects(sheet: SheetWithEffects, losses: Mapping[str, float]) -> SheetWithEffects:
+    """The model's market losses among the effects. They hold the lost charges, so no share of those is assumed."""
+    effects = [*sheet.effects, *(Effect(shock, losses[shock]) for shock in LINKED_MARKET_SHOCKS)]
+    return replace(sheet, effects=effects, linked_loss_share=sheet.linked_loss_share or 0.0)
 
 
 def fund_mismatch(assets: Assets, fund: float, equity_share: float) -> str:

@@ -1,5 +1,6 @@
-"""How the results of a life book enter an insurer's solvency position."""
+"""How the results of a life book, or of the unit-linked model, enter an insurer's solvency position."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
@@ -10,7 +11,9 @@ from xlsolv.standard_formula.capital import BestEstimates
 from xlsolv.standard_formula.insurer import Insurer, ModelledBusiness
 from xlsolv.standard_formula.life import LIFE_STRESSES, LifeLoss
 from xlsolv.standard_formula.life_book import ShockedBook
+from xlsolv.standard_formula.reference import basic_curve
 from xlsolv.standard_formula.scenario import Effect, EffectScenario
+from xlsolv.standard_formula.unit_linked import level_run_off, linked_life_losses, with_linked_effects
 
 
 def with_life_book(
@@ -59,6 +62,14 @@ def with_life_book(
         recoveries=recoveries,
         stated={*insurer.stated, "capital_at_risk"},
     )
+
+
+def with_linked_model(insurer: Insurer, pvfp: float, losses: Mapping[str, float], mean_term: float | None) -> Insurer:
+    """The insurer with the unit-linked model's future profits, and its ``losses`` under each shock."""
+    sheet = insurer.sheet
+    run_off = {"provisions": level_run_off(mean_term, basic_curve(sheet.discounting))} if mean_term else {}
+    model = ModelledBusiness(BestEstimates(linked=-pvfp), linked_life_losses(losses), run_off=run_off)
+    return replace(insurer, sheet=with_linked_effects(sheet, losses), models=[*insurer.models, model])
 
 
 def with_projected_volumes(insurer: Insurer, book: ShockedBook) -> tuple[Insurer, str]:
