@@ -21,7 +21,6 @@ _NOTES = (
 )
 _METHODS = {"granular": "Granularity adjustment", "exact": "Exact", "simulation": "Simulation"}
 _FRACTION = Between(0, 1)
-_AMOUNTS = dict.fromkeys(("exposure", "expected_loss", "var_contribution", "es_contribution"), kit.AMOUNT)
 _LARGEST = 10
 
 
@@ -35,10 +34,12 @@ def build() -> Book:
     report = book.report("Report", "Credit portfolio risk", '=data_source&"; amounts in the unit of the exposures"')
     _settings(book)
     _portfolio(book)
-    _migration(book)
-    distribution = _methods(book)
-    _sizes(book)
-    _report(report, distribution, *_contributors(book))
+    workings = book.hidden_sheet()
+    _migration(book, workings)
+    _methods(book)
+    distribution = _distributions(book, workings)
+    _sizes(book, workings)
+    _report(report, distribution, *_contributors(book, workings))
     return book
 
 
@@ -60,7 +61,7 @@ def _settings(book: Book) -> None:
         ),
         Input("paths", "Simulated paths", 100_000, kit.AMOUNT, Between(1000, 5_000_000, whole=True)),
         Input("seed", "Seed", 1, kit.INTEGER, Between(0, 2**32 - 1, whole=True)),
-        Input("unrated_pd", "PD of names rated NR", None, kit.PERCENT2, _FRACTION, "Needed only if they have no pd"),
+        Input("unrated_pd", "PD of names rated NR", None, kit.PERCENT2, _FRACTION, "Needed only if they have no PD"),
     ]
     sheet.inputs("B6", inputs, title="Settings")
     shared = 'rating_pds,HSTACK("pd_nr",IF(ISNUMBER(unrated_pd),unrated_pd,""))'
@@ -75,56 +76,59 @@ def _settings(book: Book) -> None:
 
 def _portfolio(book: Book) -> None:
     sheet = book.sheet(
-        "Portfolio", "Portfolio", "A row for each bond or loan; rho is the asset correlation", freeze="C7"
+        "Portfolio", "Portfolio", "A row for each bond or loan. Leave the PD blank to use the rating's.", freeze="C7"
     )
     columns = [
-        Column("obligor", kit.TEXT),
-        Column("rating", kit.TEXT),
-        Column("exposure", kit.AMOUNT, Between(0, 1e15)),
-        Column("pd", kit.PERCENT3, _FRACTION),
-        *(Column(header, kit.PERCENT1, _FRACTION) for header in ("lgd", "lgd_std", "rho")),
+        Column("obligor", kit.TEXT, label="Obligor"),
+        Column("rating", kit.TEXT, label="Rating"),
+        Column("exposure", kit.AMOUNT, Between(0, 1e15), "Exposure"),
+        Column("pd", kit.PERCENT3, _FRACTION, "Probability of default"),
+        Column("lgd", kit.PERCENT1, _FRACTION, "Loss given default"),
+        Column("lgd_std", kit.PERCENT1, _FRACTION, "Standard deviation of the LGD"),
+        Column("rho", kit.PERCENT1, _FRACTION, "Asset correlation"),
     ]
     sheet.table("B6", "portfolio", columns, simulated_bonds())
     book.track("Portfolio", Source("portfolio", label="Bonds and loans"))
 
 
-def _migration(book: Book) -> None:
+def _migration(book: Book, workings: Sheet) -> None:
     sheet = book.sheet("Migration", "Rating migration", "From the rating at the start of a year to that at its end")
     columns = [Column("from", kit.TEXT), *(Column(state, kit.PERCENT2, _FRACTION) for state in (*RATINGS, "D"))]
     rows: list[list[str | float]] = [[rating, *row] for rating, row in zip(RATINGS, TRANSITIONS, strict=True)]
     sheet.table("B6", "transitions", columns, rows, title="One year", grows=False)
     # A row with a PD of its own needs no matrix.
     without_pd = 'COUNT(INDEX(portfolio,0,MATCH("pd",INDEX(portfolio,1,0),0)))<MAX(COUNTA(INDEX(portfolio,0,1))-1,1)'
-    matrix = Source("transitions", label="One-year transition matrix", used=without_pd, dated=False)
-    book.track("Assumptions", matrix, Source("unrated_pd", dated=False))
+    source = Source("transitions", label="One-year transition matrix", used=without_pd, dated=False)
+    book.track("Assumptions", source, Source("unrated_pd", dated=False))
     sheet.note("B4", '=IF(transitions.is_sample,"ILLUSTRATIVE matrix, not a rating agency\'s data","")')
     book.define(
         "data_source",
         '=IF(portfolio.is_sample,"SIMULATED portfolio","Your portfolio")&IF(transitions.status="Not used",""," and "&'
         'IF(transitions.is_sample,"ILLUSTRATIVE","your")&" transition matrix")',
     )
-    sheet.warnings("B14:J14", '=MIGRATION_MATRIX(transitions,horizon,"warning")')
-    sheet.result("B17", "=MIGRATION_MATRIX(transitions,horizon)", formats=kit.PERCENT2, title="Over the horizon")
-    sheet.result(
-        "L6",
-        '=MIGRATION_MATRIX(transitions,horizon,"pds")',
-        name="rating_pds",
-        formats={"value": kit.PERCENT3},
-        title="PDs for CREDIT_VAR",
-    )
+
+    def of_matrix(arguments: str, otherwise: str) -> str:
+        return f"IF(COUNT(transitions)=0,{otherwise},MIGRATION_MATRIX(transitions,{arguments}))"
+
+    sheet.warnings("B14:J14", "=" + of_matrix('horizon,"warning"', '""'))
+    unchanged = 'IF(transitions="","",transitions)'
+    matrix = f'=LET(t,{of_matrix("horizon", unchanged)},IF(t="from","From",t))'
+    sheet.result("B17", matrix, formats=kit.PERCENT2, title="Over the horizon")
+    workings.result("A1", "=" + of_matrix('horizon,"pds"', '{"name","value"}'), name="rating_pds")
+    by_year = of_matrix('15,"cumulative"', unchanged)
     cumulative = sheet.result(
         "B28",
-        '=MIGRATION_MATRIX(transitions,15,"cumulative")',
+        f'=LET(t,{by_year},IF(t="year","Years",t))',
         name="cumulative_default",
-        formats={"year": kit.INTEGER} | dict.fromkeys(RATINGS, kit.PERCENT2),
+        formats={"Years": kit.INTEGER} | dict.fromkeys(RATINGS, kit.PERCENT2),
         title="Cumulative probability of default",
     )
-    for at, title, places in (("L16:R29", "investment grade", range(4)), ("L31:R44", "speculative grade", range(4, 7))):
+    for at, title, places in (("L5:R23", "investment grade", range(4)), ("L25:R43", "speculative grade", range(4, 7))):
         lines = [Series(f"=INDEX(transitions,{k + 2},1)", cumulative[k + 2], cumulative[1]) for k in places]
         sheet.line_chart(at, f"Cumulative default: {title}", lines, x_title="Years", y_format="0%", x_range=(0, 15))
 
 
-def _methods(book: Book) -> Block:
+def _methods(book: Book) -> None:
     sheet = book.sheet("Methods", "The three methods", "One model, calculated in three independent ways")
     sheet.note("B4", "=data_source")
 
@@ -160,16 +164,21 @@ def _methods(book: Book) -> Block:
     ]
     sheet.figures("B12", steps, title="What the VaR is made of")
     sheet.warnings("E12:I15", "=" + _call("warning", "granular"))
-    formats = {"loss": kit.AMOUNT, "up_to": kit.AMOUNT, "probability": kit.PERCENT4, "exceedance": kit.PERCENT4}
-    tables = [
-        sheet.result(at, "=" + _call("distribution", method), name=f"{method}_law", formats=formats, title=label)
-        for at, (method, label) in zip(("K6", "P6", "U6"), _METHODS.items(), strict=True)
-    ]
+
+
+def _distributions(book: Book, workings: Sheet) -> Block:
+    sheet = book.sheet("Distribution", "Loss distribution", "The probability of each band of losses, by each method")
+    sheet.note("B4", "=data_source")
+    tables = []
+    for (method, label), raw, at in zip(_METHODS.items(), ("D1", "I1", "N1"), ("B23", "G23", "L23"), strict=True):
+        call, columns = _call("distribution", method), ("up_to", "loss", "probability", "exceedance")
+        tables.append(workings.result(raw, f"={call}", name=f"{method}_law"))
+        sheet.labelled(at, call, "distribution", columns, name=f"{method}_bands", title=label, spilled=f"{method}_law")
     lines = [
         Series(label, *_exceedance(table), style="line" if label == "Exact" else "dashed")
         for label, table in zip(_METHODS.values(), tables, strict=True)
     ]
-    sheet.line_chart("B17:I36", "Probability of a larger loss", lines, x_title="Loss", x_format=kit.AMOUNT,
+    sheet.line_chart("B5:O20", "Probability of a larger loss", lines, x_title="Loss", x_format=kit.AMOUNT,
                      y_format=kit.PERCENT2, log_y=True, y_range=(0.0001, 1))  # fmt: skip
     return tables[1]
 
@@ -180,7 +189,7 @@ def _exceedance(law: Block) -> tuple[str, str]:
     return "=" + drawn.format(law["exceedance"]), "=" + drawn.format(law["up_to"])
 
 
-def _sizes(book: Book) -> None:
+def _sizes(book: Book, workings: Sheet) -> None:
     sheet = book.sheet("Size", "VaR against portfolio size", "Equal loans with a fixed LGD, per unit of exposure")
     inputs = [
         Input("loan_pd", "Probability of default", 0.01, kit.PERCENT2, _FRACTION),
@@ -189,16 +198,13 @@ def _sizes(book: Book) -> None:
     ]
     sheet.inputs("B6", inputs, title="Each loan", span=3)
     measures = ("var_infinite", "var", "var_exact", "es_infinite", "es", "es_exact")
-    sizes = sheet.result(
-        "B11",
-        '=GRANULAR_VAR(1000,loan_pd,loan_rho,level,loan_lgd,"sizes")',
-        name="sizes",
-        formats={"n": kit.AMOUNT} | dict.fromkeys(measures, kit.PERCENT3),
-        title="Infinitely granular, adjusted and exact",
-    )
+    call = 'GRANULAR_VAR(1000,loan_pd,loan_rho,level,loan_lgd,"sizes")'
+    sizes = workings.result("S1", f"={call}", name="sizes")
+    title = "Infinitely granular, adjusted and exact"
+    sheet.labelled("B11", call, "sizes", ("n", *measures), name="by_size", title=title, spilled="sizes")
     # As labels, the sizes stand at equal distances.
     labels = f'={sizes["n"]}&" loans"'
-    for at, measure, title in (("J5:R20", "var", "VaR"), ("J22:R37", "es", "Expected shortfall")):
+    for at, measure, title in (("J5:Q20", "var", "VaR"), ("J22:Q37", "es", "Expected shortfall")):
         lines = [
             Series("Adjusted", sizes[measure], labels),
             Series("Exact", sizes[f"{measure}_exact"], style="markers"),
@@ -207,16 +213,23 @@ def _sizes(book: Book) -> None:
         sheet.line_chart(at, f"{title} per unit of exposure", lines, y_format="0%")
 
 
-def _contributors(book: Book) -> tuple[Block, Block]:
+def _contributors(book: Book, workings: Sheet) -> tuple[Block, Block]:
     sheet = book.sheet("Contributors", "Contributors", "Parts that add up to the VaR and ES of the report's method")
     sheet.note("B4", "=data_source")
-    ratings = sheet.result(
-        "B6", "=" + _call("ratings"), name="by_rating", formats=_AMOUNTS | {"lines": kit.AMOUNT}, title="By rating"
-    )
-    formats = _AMOUNTS | {"pd": kit.PERCENT3} | dict.fromkeys(("lgd", "rho", "lgd_std"), kit.PERCENT1)
-    names = sheet.result(
-        "I6", f"=TAKE({_call('contributions')},51)", name="by_name", formats=formats, title="The 50 largest, by ES"
-    )
+    ratings = workings.result("AA1", "=" + _call("ratings"), name="by_rating")
+    names = workings.result("AH1", f"=TAKE({_call('contributions')},51)", name="by_name")
+    parts = "expected_loss", "var_contribution", "es_contribution"
+    for at, table, whole, columns, title in (
+        ("B6", "ratings", "by_rating", ("rating", "lines", "exposure", *parts), "By rating"),
+        (
+            "I6",
+            "contributions",
+            "by_name",
+            ("name", "rating", "exposure", "pd", "lgd", *parts),
+            "The 50 largest",
+        ),
+    ):
+        sheet.labelled(at, _call(table), table, columns, name=f"{whole}_shown", title=title, spilled=whole)
     return ratings, names
 
 

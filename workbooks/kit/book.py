@@ -56,7 +56,10 @@ class Book:
         self._title, self._purpose, self._steps, self._notes = title, purpose, steps, notes
         self._names, self._workings = Names(), Canvas("Chart data")
         self._pages: list[_Page] = []
+        self._hidden: list[Canvas] = []
         self._tracked: dict[str, tuple[str, Source]] = {}
+        self.reference_date = ""
+        """A formula for the date that the inputs must be of. By default ``valuation_date``, else their latest."""
 
     def sheet(
         self,
@@ -85,6 +88,11 @@ class Book:
         sheet = self._new_sheet(name, title, subtitle, widths, columns)
         self._pages.append(_Page(sheet, "The results on one page, ready to print.", columns, landscape))
         return sheet
+
+    def hidden_sheet(self, name: str = "Workings") -> Sheet:
+        """For results that formulas read by their raw headers, and that readers see labelled elsewhere."""
+        self._hidden.append(Canvas(name))
+        return Sheet(self._hidden[-1], self._names, self._workings)
 
     def move_to_end(self, *names: str) -> None:
         """Put these sheets last, in this order."""
@@ -120,7 +128,7 @@ class Book:
         """The finished ``.xlsm`` file."""
         if clashes := [name for name in self._names.formulas if name.upper() in registry.functions()]:
             raise ValueError(f"a defined name may not be a function's: {clashes}")
-        hidden = [self._workings] if self._workings.entries else []
+        hidden = [canvas for canvas in (*self._hidden, self._workings) if canvas.entries]
         if self._tracked:
             hidden.append(self._add_status())
         guide = self._new_sheet("Guide", self._title, self._purpose, None)
@@ -141,9 +149,12 @@ class Book:
                 if name not in self._names.samples:
                     raise ValueError(f"'{name}' is tracked, but is no input")
                 tracked[name] = self._tracked.get(name, (group, replace(source, name=name)))
+        filled = [name for name, held in self._names.samples.items() if held.rows and any(held.rows[1])]
+        if "check_sample" in self._names.formulas and (forgotten := [name for name in filled if name not in tracked]):
+            raise ValueError(f"track these tables, as settings if they are no samples: {', '.join(forgotten)}")
         sheet = self._new_sheet(STATUS_SHEET, STATUS_SHEET, status.SUBTITLE, None)
         writer = status.Status(sheet.canvas, self._names, tracked)
-        writer.write(_SAMPLE_DATE)
+        writer.write(_SAMPLE_DATE, self.reference_date)
         for page in self._pages:
             status.show_on(page.sheet.canvas, writer.groups)
         self._pages.insert(1, _Page(sheet, status.SUBTITLE))

@@ -18,6 +18,10 @@ _HEADLESS = (
     "xlsolv run FILE --set NAME=VALUE recalculates a copy. NAME is one of the inputs below, "
     "and a table takes a CSV or xlsx file of any length."
 )
+_SAMPLE = (
+    "The sheet Input status shows which inputs still hold the sample, and their dates. The report's checks fail while "
+    "sample figures are mixed with yours, or dates disagree."
+)
 _INPUT = (
     "Type over these. Paste a longer table over a shorter one, and it grows; for a shorter one, "
     "clear the old rows first. Rows struck through in red are outside their table. Every other figure is a formula."
@@ -59,6 +63,7 @@ def write_guide(
     for number, step in enumerate(steps, 1):
         guide.line(f"Step {number}", step, {"bold": True})
     guide.line("Input cells", _INPUT, style.INPUT)
+    guide.line("Sample figures", _SAMPLE)
     guide.line("In Excel", _RUNNING)
     guide.line("Without Excel", _HEADLESS)
     guide.heading("Sheets")
@@ -69,6 +74,6 @@ def write_guide(
         for note in notes:
             guide.line(None, note)
     if inputs:
-        guide.heading("Named inputs")
+        guide.heading("Names of the inputs, for xlsolv run")
         for name, sheet, description in inputs:
             guide.line(name, f"{sheet}: {description}", style.CODE)

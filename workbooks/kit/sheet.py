@@ -104,7 +104,10 @@ class Sheet(Charts):
             is_text = column.format == style.TEXT or all(isinstance(c, str) and c[:1] != "=" for c in cells)
             align = style.INDENTED if is_text else style.RIGHT
             if labelled:
-                canvas.put((top - 1, j), Entry(column.label, style.HEADER | align, literal=True))
+                # A pasted list may bring other headers, and its label must not stay above one of those.
+                header = f'IFERROR(INDEX({name},1,{j - left + 1}),"")'
+                label = f'=IF({header}={_quoted(column.header)},{_quoted(column.label)},"")'
+                canvas.put((top - 1, j), Entry(label, style.HEADER | align))
             look = style.CODE | {"bg_color": style.PALE} if labelled else style.HEADER
             canvas.put((top, j), Entry(column.header, look | align, literal=True))
             for i, content in enumerate(cells, top + 1):
@@ -142,19 +145,31 @@ class Sheet(Charts):
         return Block(name, self.names.formulas, has_header=header)
 
     def labelled(
-        self, at: str, call: str, table: str, columns: Sequence[str], *, name: str, title: str = "", spilled: str = ""
+        self,
+        at: str,
+        call: str,
+        table: str,
+        columns: Sequence[str],
+        *,
+        name: str,
+        title: str = "",
+        spilled: str = "",
+        spaced: bool = False,
     ) -> Block:
         """Some columns of the ``table`` that ``call`` gives, under the labels and in the formats that it declares.
 
         If the whole table is on a sheet already, give its name as ``spilled``, and the call is not made again.
+        With ``spaced``, a name in its rows such as ``no_change`` reads "no change".
         """
         function, call = find(call.removeprefix("=").partition("(")[0]), spilled or call.removeprefix("=")
         labels = [label for column in columns if (label := function.column_label(table, column))]
         if len(labels) < len(columns):
             raise ValueError(f"{function.name} declares no label for one of {', '.join(columns)}")
-        headers = ",".join('"' + label.text.replace('"', '""') + '"' for label in labels)
+        headers = ",".join(_quoted(label.text) for label in labels)
         places = "MATCH({" + ",".join(f'"{column}"' for column in columns) + "},TAKE(whole,1),0)"
-        shown = f"VSTACK({{{headers}}},DROP(CHOOSECOLS(whole,{places}),1))"
+        body = f"DROP(CHOOSECOLS(whole,{places}),1)"
+        body = f'LET(part,{body},IF(ISTEXT(part),SUBSTITUTE(part,"_"," "),part))' if spaced else body
+        shown = f"VSTACK({{{headers}}},{body})"
         formats = {label.text: label.format for label in labels}
         self.result(at, f"=LET(whole,{call},{shown})", name=name, formats=formats, title=title)
         return Block(name, self.names.formulas, columns)
@@ -283,6 +298,10 @@ class Sheet(Charts):
             self._name(figure.name, Area.at(position))
         if figure.headline:
             self._name(HEADLINE_PREFIX + (figure.name or identifier(figure.label)), Area.at(position))
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
 
 
 def _listed(columns: Sequence[Column]) -> str:

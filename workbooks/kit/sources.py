@@ -4,6 +4,8 @@ They compare the input with a copy of the sample on a hidden sheet, so it does n
 """
 
 import datetime as dt
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
@@ -23,6 +25,7 @@ INPUT_CHECKS = (
 _HISTORY_DAYS = 30, 7
 _DATE_HEADERS = "reporting date", "reporting reference date", "reference date", "valuation date", "as of"
 _EARLIEST_SERIAL = 10_000
+_KEY_COLUMNS, _SHORT_TABLE = 4, 20
 
 
 @dataclass(frozen=True)
@@ -63,49 +66,69 @@ def cell_state(name: str, sample: Content, copy: str) -> str:
     return f'IF({name}="","{EMPTY}",IF({name}={copy},"{SAMPLE}","{YOURS}"))'
 
 
-def table_state(name: str, rows: Sequence[Sequence[Content]], copy: str, *, grows: bool) -> str:
-    """``copy`` is the range of the sample, with its header.
-
-    A row of the sample is known anywhere in the table by its first cell together with one of its figures.
-    """
+def table_state(name: str, sample: Sequence[Sequence[Content]], copy: str, *, grows: bool) -> str:
+    """``sample`` has the header first, and ``copy`` is the range that holds it."""
     # A table that cannot grow keeps the labels of its rows when it is emptied.
     count = "COUNTA" if grows else "COUNT"
     empty = f"{count}({name})={count}(INDEX({name},1,0))"
-    if not any(is_figure(cell) for row in rows for cell in row[not grows :]):
+    if not any(is_figure(cell) for row in sample[1:] for cell in row[not grows :]):
         return f'IF({empty},"{EMPTY}","{YOURS}")'
-
-    def left(column: int) -> str:
-        theirs, ours = (f'INDEX({table},0,1)&"|"&INDEX({table},0,{column})' for table in (name, copy))
-        found = f"ISNUMBER(MATCH({ours},{theirs},0))*ISNUMBER(INDEX({copy},0,{column}))*(INDEX({copy},0,{column})<>0)"
-        return f"IF(COLUMNS({name})<{column},0,SUMPRODUCT({found}))"
-
     same_size = f"AND(ROWS({name})=ROWS({copy}),COLUMNS({name})=COLUMNS({copy}))"
     same = f"IF({same_size},SUMPRODUCT(--({name}<>{copy}))=0,FALSE)"
-    rows_left = "+".join(map(left, _telling_columns(rows))) or "0"
-    changed = f'IF({same},"{SAMPLE}",IF({rows_left}>0,"{PARTLY}","{YOURS}"))'
+    changed = f'IF({same},"{SAMPLE}",IF(OR({_traces(name, sample, copy)}),"{PARTLY}","{YOURS}"))'
     return f'IF({empty},"{EMPTY}",IF(with_sample,{changed},"{YOURS}"))'
 
 
-def _telling_columns(rows: Sequence[Sequence[Content]]) -> list[int]:
-    """The first and the last column, from 1, of figures that a user's row would not share by chance.
+def _traces(name: str, sample: Sequence[Sequence[Content]], copy: str) -> str:
+    """Conditions that hold if a row of the sample is left anywhere, or most of a column of its figures in its place.
 
-    The last one finds what is left where a narrower table was pasted over the sample.
+    A row is known by its first cell and its most varied figures together, which a user's does not share by chance.
     """
-    variety = {
-        number: len({cell for cell in cells if isinstance(cell, int | float) and cell})
-        for number, cells in enumerate(zip(*rows, strict=True), 1)
-        if number > 1 and not _counts_up(cells)
-    }
-    most = max(variety.values(), default=0)
-    varied = [number for number, count in variety.items() if count and count >= 0.7 * most]
-    return sorted({*varied[:1], *varied[-1:]})
+    columns = dict(enumerate(zip(*sample[1:], strict=True), 1))
+    # Of equal columns one is enough, and ages or terms are in a user's table too.
+    unlike = {cells: j for j, cells in reversed(columns.items()) if j > 1 and not _counts_up(cells)}
+    variety = {j: count for cells, j in unlike.items() if (count := len(set(_figures(cells))))}
+    telling = sorted(sorted(variety), key=lambda j: -variety[j])[:_KEY_COLUMNS]
+
+    def theirs(j: int) -> str:
+        return f"IFERROR(MATCH(INDEX({copy},1,{j}),INDEX({name},1,0),0),{j})"
+
+    def found(key: Sequence[int]) -> str:
+        ours = '&"|"&'.join(f"INDEX({copy},0,{j})" for j in key)
+        rows = '&"|"&'.join(f"INDEX({name},0,{theirs(j)})" for j in key)
+        return f"SUMPRODUCT(ISNUMBER(MATCH({ours},{rows},0))*(ROW({copy})>1){has_figure})"
+
+    has_figure = f"*(INDEX({copy},0,{telling[0]})<>0)" if telling else ""
+    by_chance = _matches_by_chance(columns[1], [columns[j] for j in telling])
+    # The first column alone is quick to search, and nearly always clears a long list of the user's.
+    traces = [f"IF({found([1])}=0,FALSE,{found([1, *telling])}>{by_chance})"]
+    if telling:
+        j = max(j for j in variety if variety[j] >= variety[telling[0]] / 2)
+        rows = f"MIN(ROWS({name}),ROWS({copy}))"
+        ours, own = (f"INDEX({t},2,{k}):INDEX({t},{rows},{k})" for t, k in ((copy, j), (name, theirs(j))))
+        traces.append(
+            f"SUMPRODUCT(({ours}={own})*ISNUMBER({ours})*({ours}<>0))>{max(len(_figures(columns[j])) // 2, 2)}"
+        )
+    return ",".join(f"IFERROR({trace},FALSE)" for trace in traces)
+
+
+def _matches_by_chance(first: Sequence[Content], figures: Sequence[Sequence[Content]]) -> int:
+    """How many rows a user's table may share with the sample, as whole basis points do on the same dates."""
+    rows = [row for row in zip(*figures, strict=True) if row[0]]
+    if len(rows) <= _SHORT_TABLE:
+        return 0
+    alike = sum(count * (count - 1) for count in Counter(rows).values()) / (len(rows) * (len(rows) - 1))
+    expected = alike * sum(count**2 for count in Counter(first).values())
+    return max(int(expected + 5 * math.sqrt(expected)), 2 if len(figures) < 3 else 0)
+
+
+def _figures(cells: Sequence[Content]) -> list[float]:
+    return [cell for cell in cells if isinstance(cell, int | float) and cell]
 
 
 def _counts_up(cells: Sequence[Content]) -> bool:
-    """Whether these look like ages or terms, which a user's table has too."""
-    return all(isinstance(cell, int | float) and cell == int(cell) and 0 <= cell <= 150 for cell in cells) and (
-        list(cells) == sorted(cells, key=lambda cell: float(str(cell)))
-    )
+    whole = [cell for cell in cells if isinstance(cell, int) and 0 <= cell <= 150]
+    return len(cells) > _SHORT_TABLE and sorted(whole) == list(cells)
 
 
 def date_in_data(source: Source, *, is_table: bool) -> str:

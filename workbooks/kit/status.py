@@ -43,15 +43,15 @@ class Status:
         self.groups: dict[str, tuple[str, str]] = {}
         """The cells of the status and the date of each group that has more than settings."""
 
-    def write(self, sample_date: dt.date) -> None:
+    def write(self, sample_date: dt.date, reference_date: str) -> None:
         names = self._names
         names.define(WITH_SAMPLE, "=TRUE")
         if "sample_date" not in names.formulas:
             names.define("sample_date", f"={sources.date_formula(sample_date)}")
         for column, header in enumerate(("name", "group", "label", "kind"), 1):
             self.workings.put((1, column), Entry(header, {}))
-        self._shown.widths |= {2: 62, 3: 16, 4: 13, 5: 13, 6: 10, 7: 36}
-        headers = "Input", "Status", "Date", "Your date", "Confirm", "Name for xlsolv run"
+        self._shown.widths |= {2: 70, 3: 17, 4: 14, 5: 14, 6: 11}
+        headers = "Input", "Status", "Date", "Your date", "Confirm"
         for column, header in enumerate(headers, 2):
             self._shown.put((self._line, column), Entry(header, style.HEADER | style.INDENTED))
         for group, members in self._groups.items():
@@ -59,7 +59,8 @@ class Status:
         self._name(GROUPS, self.workings, Area(1, 1, self._row, 4))
         last = max(row for row, _ in self.workings.entries)
         self._name(SAMPLE_COPY, self.workings, Area(1, _COPIES, last, self._table_column))
-        self._write_findings()
+        names.inputs.append(("NAME_confirmed", STATUS_SHEET, "yes, if the input NAME is right as it stands"))
+        self._write_findings(reference_date)
         self._shown.conditions += _colours(Area(_FIRST_LINE, 3, self._line, 3))
 
     def _write_group(self, group: str, members: Sequence[Source]) -> None:
@@ -73,7 +74,9 @@ class Status:
         line, look = self._line, style.LINE | style.TOTAL | style.INDENTED
         typed = f"{identifier(group)}_date" if any(source.dated and not source.history for source in data) else ""
         if typed:
-            self._input((line, 5), typed, group, f"Date of: {group}", _DATES)
+            self._input((line, 5), typed, _DATES)
+            self._list(typed, group, f"Date of: {group}", SETTING)
+            self._names.inputs.append((typed, STATUS_SHEET, f"The date of the group {group}"))
         first = self._row + 1
         for source in data:
             self._write_input(source, group, typed)
@@ -90,7 +93,6 @@ class Status:
         cells = {2: group, 3: status, 4: f"=IF(COUNT({dates})=0,{unstated},{several})", 6: None}
         for column, content in (cells if typed else cells | {5: None}).items():
             self._shown.put((line, column), Entry(content, look | {"num_format": style.DATE}))
-        self._shown.put((line, 7), Entry(typed, look | style.CODE | {"bold": False}))
         self.groups[group] = self._shown.reference(Area.at((line, 3))), self._shown.reference(Area.at((line, 4)))
         for source in data:
             confirmation = f"{source.name}_confirmed"
@@ -136,8 +138,7 @@ class Status:
         self._shown.put((line, 3), Entry(f"={shown}", look))
         self._shown.put((line, 4), Entry(f"={date}", look | {"num_format": style.DATE}))
         self._shown.put((line, 5), Entry(None, look))
-        self._input((line, 6), f"{name}_confirmed", "", "", OneOf("yes", "no"))
-        self._shown.put((line, 7), Entry(name, look | style.CODE))
+        self._input((line, 6), f"{name}_confirmed", OneOf("yes", "no"))
         self._name(status, self._shown, Area.at((line, 3)))
         self._name(f"{name}.as_of", self._shown, Area.at((line, 4)))
         self._names.define(f"{name}.is_sample", f'=AND(OR({state}="{SAMPLE}",{state}="{PARTLY}"),NOT({confirmed}))')
@@ -155,9 +156,9 @@ class Status:
         for position, content in zip(area.positions(), (cell for cells in held.rows for cell in cells), strict=True):
             if content is not None:
                 self.workings.put(position, Entry(content, {}, literal=held.grows))
-        return sources.table_state(name, held.rows[1:], area.text(absolute=True), grows=held.grows)
+        return sources.table_state(name, held.rows, area.text(absolute=True), grows=held.grows)
 
-    def _write_findings(self) -> None:
+    def _write_findings(self, reference_date: str) -> None:
         rows = 2, self._row
         sample, invented, yours, missing, off = (
             self._any(column, rows) for column in (_ANY_SAMPLE, _INVENTED, _YOURS, _MISSING, _OTHER_DATE)
@@ -166,7 +167,9 @@ class Status:
         def listed(column: int) -> str:
             return f'TEXTJOIN("; ",TRUE,{self._range(column, rows)})'
 
-        has_date = "valuation_date" in self._names.formulas
+        if not reference_date:
+            has_date = "valuation_date" in self._names.formulas
+            reference_date = "valuation_date" if has_date else f"MAX({self._range(_DATE, rows)})"
         mixed, untouched = f"AND({invented},{yours})", f"AND({sample},NOT({yours}))"
         see = f" See the sheet {STATUS_SHEET}."
         line = '&" "&'.join(
@@ -175,9 +178,7 @@ class Status:
             for group, (status, date) in self.groups.items()
         )
         formulas = {
-            "inputs_date": 'IFERROR(IF(ISNUMBER(valuation_date),valuation_date,""),"")'
-            if has_date
-            else f"MAX({self._range(_DATE, rows)})",
+            "inputs_date": f'IF(ISNUMBER({reference_date}),{reference_date},"")',
             "inputs_missing": missing,
             "inputs_unmixed": f"NOT(OR({mixed},{missing}))",
             "inputs_of_one_date": f"NOT({off})",
@@ -189,13 +190,12 @@ class Status:
         for row, (name, formula) in enumerate(formulas.items(), 1):
             self.workings.put((row, _FINDINGS), Entry(f"={formula}", {}))
             self._name(name, self.workings, Area.at((row, _FINDINGS)))
-        reference = "the valuation date" if has_date else "the latest date"
         warnings = {
             "sample": f'IF({missing},"Still to enter: "&{listed(_MISSING)}&". ","")&IF({mixed},"Sample figures are '
             f'mixed with yours. Replace these, or confirm them on the sheet {STATUS_SHEET}: "&{listed(_INVENTED)}&".",'
             f'IF({untouched},"The figures are the sample\'s, for illustration only. Replace them with your own.",""))',
-            "dates": f'IF({off},"These inputs are not of {reference}, "&{date_text("inputs_date")}&". Update them, or '
-            f'correct the date: "&{listed(_OTHER_DATE)}&".","")',
+            "dates": f'IF({off},"These inputs are not of the report\'s date, "&{date_text("inputs_date")}&". '
+            f'Update them, or correct the date: "&{listed(_OTHER_DATE)}&".","")',
         }
         self._paragraph(5, _HELP, style.NOTE, 30)
         for row, (name, formula) in enumerate(warnings.items(), 7):
@@ -204,17 +204,15 @@ class Status:
         self._shown.row_points |= {4: 6, 6: 6, 9: 6}
 
     def _paragraph(self, row: int, text: str, look: style.Style, points: float) -> None:
-        self._shown.put_across((row, 2), 6, Entry(text, look | style.WRAPPED, fits=False))
-        self._shown.merged.append(Area(row, 2, row, 7))
+        self._shown.put_across((row, 2), 5, Entry(text, look | style.WRAPPED, fits=False))
+        self._shown.merged.append(Area(row, 2, row, 6))
         self._shown.row_points[row] = points
 
-    def _input(self, position: Position, name: str, group: str, label: str, valid: Between | OneOf) -> None:
+    def _input(self, position: Position, name: str, valid: Between | OneOf) -> None:
         number_format = style.DATE if isinstance(valid, Between) else style.GENERAL
         self._shown.put(position, Entry(None, style.INPUT | style.INDENTED | {"num_format": number_format}))
         self._shown.validations.append((Area.at(position), valid.rule() | {"error_title": "xlsolv"}))
         self._name(name, self._shown, Area.at(position))
-        if group:
-            self._list(name, group, label, SETTING)
 
     def _list(self, *cells: Content) -> None:
         self._row += 1
