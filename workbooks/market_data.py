@@ -108,13 +108,15 @@ def add_sheet(
     file_first: bool = False,
     names: Mapping[str, str] | None = None,
     sample: Sample | None = None,
+    own_date: str = "",
 ) -> MarketData:
     """The sheet, in columns B to M, and its names.
 
     ``currency`` is a formula, or ``None`` for an input on this sheet. ``reform`` adds what the curve of 2027 needs.
     ``va``, ``va_2027`` and ``phase_in_year`` are the sample's. A VA of ``None`` leaves its input out.
     With ``file_first``, the user's quotes leave the current curve to EIOPA's file until ``curve_source`` is changed.
-    ``names`` gives a template's own names for ``llp`` and ``fsp``.
+    ``names`` gives a template's own names for ``llp`` and ``fsp``. ``own_date`` is a formula for the date of the user's
+    other data. Where it gives a number and there is no file, that is the valuation date.
     """
     sample, called = sample or Sample(), {"llp": "llp", "fsp": "fsp", **(names or {})}
     subtitle = "Give EIOPA's file, and the date, the parameters and the rates follow. What you type wins over the file."
@@ -130,7 +132,7 @@ def add_sheet(
         label = "With a file, today's curve follows the"
         publication.append(Input("curve_source", label, "file", valid=OneOf("file", "quotes")))
     sheet.inputs("B6", publication, title="EIOPA's publication of the month")
-    groups = {"Date and parameters": _parameters(va), "Curve": _conventions(currency, called["llp"])}
+    groups = {"Date and parameters": _parameters(va, own_date), "Curve": _conventions(currency, called["llp"])}
     if reform:
         groups["Rules of 2027"] = _reform(called["fsp"], va_2027)
     row = 8 + len(publication)
@@ -201,14 +203,19 @@ def _file_or(item: Input, in_file: str, otherwise: str, unless: str = _NO_FILE) 
     return _Link(link, f'IF({unless},"{otherwise}","{FILE}")', in_file)
 
 
-def _parameters(va: float | None) -> list[_Link]:
+def _parameters(va: float | None, own_date: str) -> list[_Link]:
     figures = {
         _published("date"): Input("valuation_date", "Valuation date", "sample_date", kit.DATE),
         _published("ufr"): Input("ufr", "Ultimate forward rate (UFR)", UFR, kit.PERCENT2, Between(0, 0.1)),
         _published("cra"): Input("cra", "Credit risk adjustment (CRA)", CRA, kit.PERCENT2, Between(0, 0.01)),
         _published("va_in_curve", "TRUE"): Input("va", "Volatility adjustment (VA)", va, kit.PERCENT2, _SPREAD),
     }
-    return [_file_or(item, in_file, SAMPLE) for in_file, item in figures.items() if item.value is not None]
+    date, *others = (_file_or(item, in_file, SAMPLE) for in_file, item in figures.items() if item.value is not None)
+    if own_date:
+        applies = f"AND({_NO_FILE},ISNUMBER({own_date}))"
+        link = replace(date.input, value=f"=IF({applies},{own_date},{str(date.input.value)[1:]})")
+        date = _Link(link, f'IF({applies},"Latest date of your data",{date.source})', date.in_file)
+    return [date, *others]
 
 
 def _conventions(currency: str, llp: str) -> list[_Link]:
@@ -291,7 +298,7 @@ def _add_quotes(book: Book, sheet: Sheet, sample: Sample, reform: bool) -> None:
         f'IF({_quotes("longer_source")}="quotes","The rates past the last liquid point are yours.",'
         '"Past the last liquid point, the rates are the sample\'s, which are of the same day."))'
     )
-    weights = '"The weights are those of the last liquid forward rate of 2027. EIOPA\'s final ones are unconfirmed."'
+    weights = '"The curve of 2027 uses the weights beside the quotes. EIOPA\'s final weights are unconfirmed."'
     remark = f"=IF({_NO_FILE},{weights},{left_out}&{longer})" if reform else f'=IF({_NO_FILE},"",{left_out})'
     sheet.note("G7:M10", remark)
     book.define("quotes_remark", f"={sheet.canvas.reference(Area.parse('G7'))}")
@@ -324,7 +331,7 @@ def _define_options(book: Book, currency: str, called: Mapping[str, str], reform
 
 def _checks(currency: str, has_va: bool) -> list[Check]:
     dated = ["quotes", "ufr", "cra", *["va"] * has_va]
-    samples = "+".join(f'(LEFT({name}_source,{len(SAMPLE)})="{SAMPLE}")' for name in dated)
+    samples = "+".join(f"{name}.is_sample" for name in dated)
     of_sample = f'IF({samples}=0,"n/a",AND(valuation_date=sample_date,{currency}="EUR"))'
     # Zero rates cannot be compared with swap rates.
     gap = f'IF(instrument=file_instrument,{_quotes("largest_gap")}<={_LARGEST_GAP_BP}/10000,"n/a")'
@@ -333,10 +340,16 @@ def _checks(currency: str, has_va: bool) -> list[Check]:
         Check(
             "The market data are of the valuation date",
             f"=IF({_NO_FILE},{of_sample},valuation_date=file_valuation_date)",
+            name="market_date",
         ),
         Check(
             f"Your quotes are within {_LARGEST_GAP_BP} bp of those behind EIOPA's curve",
             f'=IF(OR({_NO_FILE},rates_from_file),"n/a",{gap})',
+            name="market_quotes",
         ),
-        Check("The parameters in use are those in EIOPA's file", f'=IF({_NO_FILE},"n/a",{agree})'),
+        Check(
+            "The parameters in use are those in EIOPA's file",
+            f'=IF({_NO_FILE},"n/a",{agree})',
+            name="market_parameters",
+        ),
     ]

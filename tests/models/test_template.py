@@ -82,3 +82,16 @@ def test_it_runs_on_real_files_under_the_2027_rules_and_exports(reference_dir, t
     assert shown["cir_summary"][3][:2] == ["sigma", pytest.approx(direct)]
     assert len(shown["bond_scr"]) == 21
     assert len((tmp_path / "set.csv").read_text().splitlines()) == 1 + 200 * 31
+
+
+@pytest.mark.slow
+def test_eiopas_file_gives_the_curve_of_the_scenarios_and_shows_up_the_other_dates(reference_dir, tmp_path):
+    file = str(reference_dir / "data" / "original" / "EIOPA_RFR_20221231_Term_Structures.xlsx")
+    settings = {"vasicek_starts": "2", "spread_starts": "1", "validation_histories": "3", "eiopa_file": file}
+    outcome = run_workbook(TEMPLATE, tmp_path / "out.xlsm", settings=settings)
+    assert outcome.failures == []
+    shown = named_values(outcome.output)
+    assert shown["esg_curve"][30][1] == pytest.approx(
+        xlsolv.call("EIOPA_CURVE", file, "EUR", True)[30][1], abs=0.051e-4
+    )
+    assert "Swaption volatilities (2025-09-30)" in " ".join(outcome.warnings)

@@ -17,9 +17,11 @@ from ..kit import (
     Input,
     OneOf,
     Sheet,
+    Source,
 )
 
 SAMPLE_SOURCE = "Simulated samples"
+HISTORY_NAMES = ("short_rates", "equity_prices", "zero_yields", "credit_spreads")
 _RATE = Between(-0.1, 0.5)
 _CORRELATION = Between(-1, 1)
 _REVERTING = [
@@ -112,6 +114,11 @@ def add_histories(book: Book) -> None:
         "Spread history", "History of credit spreads", "For one class and rating of bond, by maturity", freeze="A7"
     )
     _history(spreads, "B6", "credit_spreads", "Credit spreads", samples.spread_curves(), PERCENT3)
+    # A simulated history is of no date in particular.
+    last = {name: f"IF({name}.is_sample,0,MAX(INDEX({name},0,1)))" for name in HISTORY_NAMES}
+    book.track("Histories", *(Source(name, history=True, date=date) for name, date in last.items()))
+    book.define("histories_are_samples", f"=AND({','.join(f'{name}.is_sample' for name in HISTORY_NAMES)})")
+    book.define("histories_end", f"=MAX({','.join(last.values())})")
 
 
 def _history(sheet: Sheet, at: str, name: str, title: str, rows: list[list[Any]], number_format: str) -> None:

@@ -7,7 +7,7 @@ from xlsolv.models import MarketModel, TermStructureModel, samples
 
 from ..kit import DECIMAL2, GENERAL, INTEGER, MONTH, Book, Figure, Series, Sheet
 from ..kit.style import FLAG
-from .tables import Call, by_parameter, column, function_of, headed
+from .tables import Call, by_parameter, columns_of, function_of, headed
 
 CIR: Call = 'CIR_CALIBRATE(short_rates,,"{}",cir_options)'.format
 GARCH: Call = 'HN_GARCH_CALIBRATE(equity_prices,equity_rate,"{}")'.format
@@ -39,7 +39,7 @@ def _model_sheet(
 
 
 def _data(call: Call, output: str, header: str) -> str:
-    return "=" + column(call(output), header)
+    return "=" + columns_of(call(output), header)
 
 
 def _qq_chart(sheet: Sheet, at: str, call: Call, series: list[Series]) -> None:
@@ -90,7 +90,7 @@ def add_vasicek(book: Book) -> None:
     model, fit = samples.YIELD_MODEL, (*_FILTERED_FIT, "volatility_ratio", "short_rate")
     sheet, charts = _model_sheet(book, "Vasicek", subtitle, VASICEK, model, fit, ("x1", "x2"))
     _curve_charts(sheet, charts, VASICEK, model)
-    dates, first, second = (column(VASICEK("factors"), header) for header in ("date", "x1", "x2"))
+    dates, first, second = (columns_of(VASICEK("factors"), header) for header in ("date", "x1", "x2"))
     # Only the factors' sum and movements are identified, not their levels.
     series = [Series("Short rate", f"={first}+{second}", f"={dates}")]
     series += [Series(f"Factor {k} less its mean", f"={x}-AVERAGE({x})") for k, x in enumerate((first, second), 1)]
@@ -122,7 +122,7 @@ def _curve_charts(sheet: Sheet, charts: Sequence[str], call: Call, model: TermSt
     longest = f"TAKE({qq},1,-1)"
     title = f'="History of the "&{longest}&" {model.quote}"'
     sheet.line_chart(charts[1], title, history, x_format=MONTH, y_format="0.0%")
-    rmse = Series("Error", f"=10000*{column(call('errors'), 'rmse')}", _data(call, "errors", "maturity"))
+    rmse = Series("Error", f"=10000*{columns_of(call('errors'), 'rmse')}", _data(call, "errors", "maturity"))
     title = "Root mean square error, in basis points"
     sheet.column_chart(charts[3], title, [rmse], x_title=years, y_range=(0, None), y_format="0", legend=False)
     shortest = Series(f"=INDEX({qq},1,3)", f"=CHOOSECOLS(DROP({qq},1),3)")
@@ -149,7 +149,7 @@ def add_tables(book: Book) -> None:
         ("H6", VASICEK, "vasicek_distribution", "Vasicek: yields"),
         ("N6", SPREADS, "spreads_distribution", "Spreads"),
     ):
-        body = f"HSTACK({','.join(column(call('distribution'), header) for header in looks)})"
+        body = columns_of(call("distribution"), *looks)
         headed(sheet, at, body, looks, name=name, title=title)
 
     about = "How near each model comes to the quotes, by maturity"
@@ -189,4 +189,4 @@ def add_parameters(book: Book) -> None:
         formats = {row: label.format for row, label in labels.items() if row != "warning"}
         # Without the warning, which stands in full on the model's own sheet.
         summary = f"=DROP({call('summary')},-1)"
-        sheet.result(f"{at}6", summary, name=f"{name.lower()}_summary", formats=formats, title=name)
+        sheet.result(f"{at}6", summary, name=f"{name.lower()}_summary", formats=formats, title=name, code=["*"])

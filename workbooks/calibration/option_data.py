@@ -1,22 +1,22 @@
 """The inputs of the risk-neutral scenarios: option quotes and assumptions."""
 
-import datetime as dt
+from dataclasses import replace
 
 from xlsolv.esg import Market, SetDesign, samples
 from xlsolv.esg.market import PROPERTY_VOL
 
-from ..kit import AMOUNT, DATE, DECIMAL2, INTEGER, PERCENT1, Between, Book, Column, Input, OneOf
-from ..market_data import Sample
+from ..kit import AMOUNT, DECIMAL2, INTEGER, MARKET, PERCENT1, Between, Book, Column, Input, OneOf, Source
+from ..market_data import SAMPLE, MarketData, Sample
 
 _SWAP_RATES = {1: 0.02122, 2: 0.02157, 3: 0.02237, 5: 0.02383, 7: 0.02512, 10: 0.02678, 15: 0.02863, 20: 0.029205}
 SAMPLE_MARKET = Sample(samples.QUOTE_DATE, _SWAP_RATES)
+OWN_DATE = 'IF(OR(wants_scenarios,histories_end=0),"",histories_end)'
 _EQUITY_VOLS = (1, 0.18), (5, 0.19), (10, 0.20)
 
 
-def add_option_data(book: Book) -> None:
+def add_option_data(book: Book, market: MarketData) -> None:
     sheet = book.sheet("Option data", "Option data", "What the risk-neutral scenarios are fitted to", widths={"C": 13})
-    dates, share, correlation = Between(dt.date(1999, 1, 1), dt.date(2100, 1, 1)), Between(0, 1), Between(-0.99, 0.99)
-    sheet.inputs("B5", [Input("esg_date", "Date of the quotes", samples.QUOTE_DATE, DATE, dates)])
+    share, correlation = Between(0, 1), Between(-0.99, 0.99)
     model = [
         Input("model", "Two factors, or one", "g2", valid=OneOf("g2", "hull_white")),
         Input("equity_correlation", "Equity with the short rate", Market.equity_correlation, DECIMAL2, correlation),
@@ -31,21 +31,36 @@ def add_option_data(book: Book) -> None:
             correlation,
         ),
     ]
-    sheet.parameters("B9", "esg_model_options", model, title="Model", prefix="esg_")
+    sheet.parameters("B6", "esg_model_options", model, title="Model", prefix="esg_")
     size = [
         Input("paths", "Scenarios; an even number", SetDesign.paths, AMOUNT, Between(2, 1_000_000, whole=True)),
         Input("years", "Horizon", SetDesign.years, INTEGER, Between(1, 150, whole=True)),
         Input("seed", "Seed of the random numbers", SetDesign.seed, INTEGER, Between(0, 2**32 - 1, whole=True)),
     ]
-    sheet.parameters("B17", "esg_set_options", size, title="Scenario set", prefix="esg_")
+    sheet.parameters("B14", "esg_set_options", size, title="Scenario set", prefix="esg_")
     export = [
         Input("file", "A .csv or .parquet file; blank for none", None),
         Input("overwrite", "Replace it if it holds something else", "no", valid=OneOf("no", "yes")),
     ]
-    sheet.parameters("B22", "esg_export_settings", export, title="Export", prefix="esg_")
+    sheet.parameters("B19", "esg_export_settings", export, title="Export", prefix="esg_")
 
     columns = [Column("expiry", valid=Between(0, 100)), Column("vol", PERCENT1, share)]
-    sheet.table("F9", "esg_equity_vols", columns, _EQUITY_VOLS, title="Equity: implied vols")
+    sheet.table("F6", "esg_equity_vols", columns, _EQUITY_VOLS, title="Equity: implied vols")
     (_, *tenors), *rows = samples.EXAMPLE_VOLS
     columns = [Column("expiry"), *(Column(tenor, DECIMAL2) for tenor in tenors)]
-    sheet.table("I9", "esg_swaption_vols", columns, rows, title="Swaptions: normal vols in bp, tenors across")
+    sheet.table("I6", "esg_swaption_vols", columns, rows, title="Swaptions: normal vols in bp, tenors across")
+    _track(book, market)
+
+
+def _track(book: Book, market: MarketData) -> None:
+    """Someone who replaces only the histories has no use for the risk-neutral scenarios, nor for their inputs."""
+    touched = f'eiopa_file<>"",quotes_source<>"{SAMPLE}",esg_file<>""'
+    touched += ",NOT(esg_swaption_vols.is_sample),NOT(esg_equity_vols.is_sample)"
+    book.define("wants_scenarios", f"=OR(histories_are_samples,{touched})")
+    curve = ("quotes", "ufr", "cra", "va")
+    book.track("Market data", *(replace(market.sources[name], used="wants_scenarios") for name in curve))
+    book.track(
+        "Option data",
+        Source("esg_swaption_vols", MARKET, label="Swaption volatilities", used="wants_scenarios"),
+        Source("esg_equity_vols", label="Equity volatilities", used="wants_scenarios"),
+    )

@@ -2,12 +2,12 @@
 
 from xlsolv.models.estimation.bands import NARROW_BAND, WIDE_BAND
 
-from .. import calibration_samples as samples
 from ..kit import (
     DATE,
     DECIMAL1,
     DECIMAL2,
     GENERAL,
+    INPUT_CHECKS,
     INTEGER,
     PERCENT1,
     PERCENT2,
@@ -78,10 +78,8 @@ def add_zero_bonds(book: Book) -> Block:
 
 def new_report(book: Book) -> Sheet:
     # The user's own histories must not be reported as the samples, if data_source was left as it came.
-    sizes = {"short_rates": samples.short_rates(), "equity_prices": samples.equity_prices()}
-    sizes |= {"zero_yields": samples.yield_curves(), "credit_spreads": samples.spread_curves()}
-    replaced = ",".join(f"ROWS({name})<>{len(rows)}" for name, rows in sizes.items())
-    source = f'IF(AND(data_source="{SAMPLE_SOURCE}",OR({replaced})),"source not stated on Settings",data_source)'
+    unstated = f'AND(data_source="{SAMPLE_SOURCE}",NOT(histories_are_samples))'
+    source = f'IF({unstated},"source not stated on Settings",data_source)'
     subtitle = f'="Data: "&{source}&". Standard formula: "&regime&" rules, spread shock for "&rating&"."'
     return book.report("Report", "Market model calibration", subtitle, widths=dict.fromkeys("BCDEFGHI", 13))
 
@@ -197,7 +195,7 @@ def _add_checks(report: Sheet, verdicts: Block) -> None:
     bands = [f"MEDIAN(DROP({call('band')},1,1))" for call in (CIR, VASICEK, SPREADS)]
     kind = verdicts["kind"]
     chosen = f'IF({kind}="yield",law_rate_model,IF({kind}="index",law_equity_model,law_spread_model))'
-    methods = f"LET(chosen,{chosen},{in_words('chosen', METHODS)})"
+    methods = in_words(chosen, METHODS)
     rejected = f"({verdicts['method']}={methods})*({verdicts['p_value']}<0.05)"
     checks = [
         Check(
@@ -217,14 +215,15 @@ def _add_checks(report: Sheet, verdicts: Block) -> None:
             f"=AND(MIN({','.join(bands)})>{NARROW_BAND},MAX({','.join(bands)})<{WIDE_BAND})",
         ),
     ]
-    report.checks("B54", checks, span=7, title="Checks")
+    report.checks("B54", [*checks, *INPUT_CHECKS], span=7, title="Checks")
     warnings = "&".join(
         f'IF({call("warning")}="","","{label}: "&{call("warning")}&CHAR(10))'
         for label, call in ({"One-year risks": LAW} | _MODELS).items()
     )
-    report.heading("B63", "Doubts", span=8)
-    report.note("B64:I76", "=" + warnings)
+    report.note("B64:I65", "=inputs_line")
+    report.heading("B67", "Doubts", span=8)
+    report.note("B68:I77", "=" + warnings)
     report.note(
-        "B77", "Each SCR is the one-year 99.5% loss as a share of the price. The bond neither ages nor earns interest."
+        "B78", "Each SCR is the one-year 99.5% loss as a share of the price. The bond neither ages nor earns interest."
     )
-    report.note("B78", "The spread model covers the movement of spreads, not default or migration.")
+    report.note("B79", "The spread model covers the movement of spreads, not default or migration.")

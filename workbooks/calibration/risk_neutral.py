@@ -1,5 +1,7 @@
 """The sheets of the risk-neutral scenarios: the fit to option quotes, the fans, and the tests."""
 
+from dataclasses import replace
+
 from ..kit import DECIMAL1, Block, Book, Check, Figure, Series, Sheet
 from ..kit.style import AMBER, GREEN, NAVY
 from ..market_data import MarketData
@@ -30,7 +32,6 @@ def _by_asset(sheet: Sheet, at: str, table: str, columns: list[str], name: str, 
 
 
 def _add_fit(book: Book, market: MarketData) -> None:
-    day = 'YEAR(esg_date)&"-"&RIGHT(100+MONTH(esg_date),2)&"-"&RIGHT(100+DAY(esg_date),2)'
     sheet = book.sheet(
         "Option fit", "Option fit", "The risk-neutral market: rates fitted to swaptions, equity to its vols"
     )
@@ -40,8 +41,10 @@ def _add_fit(book: Book, market: MarketData) -> None:
     names = ("a", "sigma", "b", "eta", "rho", "max_error_bp", "rmse_bp")
     figures = [Figure.declared("ESG_CALIBRATE", name, "esg_market") for name in names[:-1]]
     figures.append(Figure.declared("ESG_CALIBRATE", "rmse_bp", "esg_market", name="esg_rmse_bp", total=True))
-    sheet.figures("B7", figures, title=f'="Rates, on the quotes of "&{day}', span=4)
-    sheet.note("B15", "In a formula, the name esg_market gives the whole argument market.")
+    sheet.figures("B7", figures, title="Rates", span=4)
+    sheet.note("B15", f'={market.caption[1:]}&IF(esg_swaption_vols.is_sample," The swaptions are the sample\'s.","")')
+    checks = [replace(check, condition=f'=IF(wants_scenarios,{check.condition[1:]},"n/a")') for check in market.checks]
+    sheet.checks("H10", checks, title="Checks of the curve", span=7)
     sheet.note("H7", '="Volatility over the short rate: "&VLOOKUP("equity_vol",esg_market,2,FALSE)')
     sheet.heading("H6", "Equity", span=8)
     columns = ["expiry", "tenor", "quote_bp", "vol_bp", "error_bp"]

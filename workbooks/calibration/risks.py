@@ -2,7 +2,7 @@
 
 from ..kit import DECIMAL2, GENERAL, MONTH, Block, Book, Series, Sheet
 from ..kit.style import RED
-from .tables import Call, declared, headed, in_words, worded
+from .tables import Call, declared, headed, in_words
 
 LAW: Call = 'RISK_CALIBRATE(law_yields,law_indices,law_spreads,"{}",law_call_options)'.format
 BACKTEST: Call = 'RISK_BACKTEST(law_yields,law_indices,law_spreads,"{}",backtest_options)'.format
@@ -62,7 +62,8 @@ def add_risks(book: Book) -> Block:
         factors = f'SUBSTITUTE({factors},"{prefix}","{words}")'
     source = f'IF(LEFT({shocks["source"]},4)="Your","This workbook",IF({shocks["unit"]}="","","Comes with xlsolv"))'
     figures = (f'IF({shocks[header]}="","",{shocks[header]})' for header in _SHOCKS)
-    body = f"HSTACK(LET(names,{factors},{in_words('names', _FACTORS)}),{','.join(figures)},{source})"
+    known = in_words(shocks["factor"], _FACTORS)
+    body = f'HSTACK(IF({known}="",{factors},{known}),{",".join(figures)},{source})'
     headed(sheet, "B8", body, looks, name="risk_shocks")
     sheet.note("B6", "The sheet Risk table gives each source in full, with its dates.")
     longest = f'TAKE(FILTER({shocks["factor"]},LEFT({shocks["factor"]},6)="yield_"),-1)'
@@ -71,7 +72,7 @@ def add_risks(book: Book) -> Block:
         "With correlations and loadings. To change a shock, copy the values to a sheet of your own and type over them"
     )
     table = book.sheet("Risk table", "The risks for formulas", about, widths={"M": 30}, freeze="C7")
-    table.result("B6", "=" + LAW("risks"), name="risk_law", formats=DECIMAL2)
+    table.result("B6", "=" + LAW("risks"), name="risk_law", formats=DECIMAL2, code=["*"])
     return shocks
 
 
@@ -100,9 +101,11 @@ def add_backtest(book: Book) -> Block:
 
 def _backtest_table(sheet: Sheet, at: str, table: str, columns: tuple[str, ...], title: str) -> Block:
     """Under its declared labels, and empty where no history is long enough."""
-    blanks = ",".join('""' for _ in columns)
-    rows = f"IF(has_backtest,{worded(BACKTEST(table), columns, 'method', METHODS)},{{{blanks}}})"
-    return headed(sheet, at, rows, declared(BACKTEST, table, columns), name=f"backtest_{table}", title=title)
+    looks, place = declared(BACKTEST, table, columns), columns.index("method")
+    methods, after = in_words(f"CHOOSECOLS(body,{place + 1})", METHODS), range(place + 2, len(columns) + 1)
+    parts = f"TAKE(body,,{place}),{methods},CHOOSECOLS(body,{','.join(map(str, after))})"
+    rows = f"LET(body,DROP({BACKTEST(table)},1),HSTACK({parts}))"
+    return headed(sheet, at, rows, looks, name=f"backtest_{table}", title=title, only_if="has_backtest")
 
 
 def _band_chart(book: Book, sheet: Sheet, at: str, bands: Block, kind: str, model: str) -> None:
@@ -110,12 +113,12 @@ def _band_chart(book: Book, sheet: Sheet, at: str, bands: Block, kind: str, mode
     names = f'UNIQUE(FILTER({bands["factor"]},{bands["kind"]}="{kind}","none"))'
     factor = book.define(f"backtest_{kind}", f"=INDEX({names},ROUNDUP(ROWS({names})/2,0))")
 
-    def of(method: str, column: str) -> str:
+    def of(method: str, header: str) -> str:
         rows = f'({bands["kind"]}="{kind}")*({bands["factor"]}={factor})*({bands["method"]}="{METHODS[method]}")'
-        return f"FILTER({bands[column]},{rows},NA())"
+        return f"FILTER({bands[header]},{rows},NA())"
 
-    def model_line(column: str) -> str:
-        return f"=XLOOKUP({of('history', 'date')},{of(model, 'date')},{of(model, column)},NA())"
+    def model_line(header: str) -> str:
+        return f"=XLOOKUP({of('history', 'date')},{of(model, 'date')},{of(model, header)},NA())"
 
     lines = [
         Series("Outcome", "=" + of("history", "outcome"), "=" + of("history", "date")),

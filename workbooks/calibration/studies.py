@@ -5,7 +5,7 @@ from xlsolv.models.samples import YIELD_MODEL
 from ..kit import AMOUNT, DECIMAL2, DECIMAL6, GENERAL, INTEGER, PERCENT0, PERCENT2, Book, Figure, Series
 from ..kit.style import RED
 from .models import VASICEK
-from .tables import ASSETS, Call, column, function_of, headed, in_words, worded
+from .tables import Call, columns_of, function_of, headed, worded
 
 RECOVERY: Call = 'MODEL_RECOVERY_TEST(vasicek_summary,ROWS(vasicek_factors)-1,{},"{{}}",{})'.format(
     VASICEK("dt"), 'VSTACK(validation_options,HSTACK("speeds",vasicek_speeds))'
@@ -35,16 +35,13 @@ def add_validation(book: Book) -> None:
         bars, title = [Series("SCR", table["10Y"], table[1])], f"{risk} SCR of a ten-year bond"
         sheet.column_chart(area, title, bars, horizontal=True, labels=True, y_format="0.0%", legend=False)
     figures = YIELD_MODEL.figures()
-    estimates = f"TRANSPOSE(CHOOSECOLS(whole,MATCH({{{_quoted(['case', *figures])}}},TAKE(whole,1),0)))"
     labels = function_of(VASICEK).labels
-    names = in_words("TAKE(turned,,1)", {"case": "Figure"} | {name: labels[name].text for name in figures})
-    formula = f"=LET(whole,{_VASICEK_CASES('estimates')},turned,{estimates},HSTACK({names},DROP(turned,,1)))"
+    places = ",".join(f'"{name}"' for name in ("case", *figures))
+    names = ";".join(f'"{text}"' for text in ("Figure", *(labels[name].text for name in figures)))
+    estimates = f"TRANSPOSE(CHOOSECOLS(whole,MATCH({{{places}}},TAKE(whole,1),0)))"
+    formula = f"=LET(whole,{_VASICEK_CASES('estimates')},HSTACK({{{names}}},{estimates}))"
     sheet = book.sheet("Vasicek cases", "Vasicek estimates in each case", "The calibrations behind the sheet Stability")
     sheet.result("B5", formula, name="vasicek_estimates", formats={labels[n].text: labels[n].format for n in figures})
-
-
-def _quoted(names: list[str]) -> str:
-    return ",".join(f'"{name}"' for name in names)
 
 
 def _add_recovery(book: Book) -> None:
@@ -102,11 +99,12 @@ def add_scenarios(book: Book) -> None:
     real = 'MODEL_SCENARIOS(scenario_parameters,scenario_horizon,"fan",scenario_options&"; measure=real_world")'
     shown = {"mean": "Mean", "p0.5": "0.5%", "p5": "5%", "p50": "Median", "p95": "95%", "p99.5": "99.5%"}
     looks = {"time": ("Years", GENERAL)} | {header: (heading, PERCENT2) for header, heading in shown.items()}
-    body = f"HSTACK({','.join(column(real, header) for header in looks)})"
+    body = columns_of(real, *looks)
     fan = headed(sheet, "B32", body, looks, name="real_world_fan", title="Real-world mean and percentiles")
     looks = {"time": ("Years", GENERAL), "asset": ("Asset", GENERAL), "price": ("Price today", DECIMAL6)}
     looks |= {"simulated": ("Simulated", DECIMAL6), "std_error": ("Std. error", DECIMAL6), "z": ("Gap", DECIMAL2)}
-    body = worded(NEUTRAL("martingale"), list(looks), "asset", ASSETS)
+    time, assets, figures = (columns_of(NEUTRAL("martingale"), *part) for part in (["time"], ["asset"], [*looks][2:]))
+    body = f'HSTACK({time},SUBSTITUTE({assets},"_"," "),{figures})'
     tests = headed(sheet, "J32", body, looks, name="martingale", title="Risk-neutral martingale tests")
 
     variable = 'IF(scenario_model="GARCH","Index",IF(scenario_model="Spreads","Default intensity","Short rate"))'

@@ -11,7 +11,7 @@ from ..kit import Block, Sheet
 Call = Callable[[str], str]
 """From an output's name to the call that gives it."""
 
-ASSETS = {"deflator": "Deflator", "equity": "Equity", "property": "Property", "index": "Equity index"}
+ASSETS = {"deflator": "Deflator", "equity": "Equity", "property": "Property"}
 ASSETS |= {f"rate_{years}y": f"{years}-year rate" for years in (1, 10)}
 ASSETS |= {f"zcb_{years}": f"{years}-year zero bond" for years in (1, 10, 30)}
 
@@ -20,22 +20,23 @@ def function_of(call: Call) -> WorksheetFunction:
     return find(call("").partition("(")[0])
 
 
-def column(table: str, header: str) -> str:
-    """One column of a table that is on no sheet, without its header."""
-    return f'LET(whole,{table},DROP(CHOOSECOLS(whole,MATCH("{header}",TAKE(whole,1),0)),1))'
+def columns_of(table: str, *headers: str) -> str:
+    """Columns of a table that is on no sheet, without their header."""
+    wanted = ",".join(f'"{header}"' for header in headers)
+    return f"LET(whole,{table},DROP(CHOOSECOLS(whole,MATCH({{{wanted}}},TAKE(whole,1),0)),1))"
 
 
 def in_words(cells: str, words: Mapping[str, str]) -> str:
-    """The cells, with each name replaced by its ``words``."""
-    pairs = ";".join(f'"{name}","{text}"' for name, text in words.items())
-    return f"IFERROR(VLOOKUP({cells},{{{pairs}}},2,FALSE),{cells})"
+    """The ``words`` for the name in each cell; blank for one that has none."""
+    names, texts = (";".join(f'"{text}"' for text in side) for side in (words, words.values()))
+    return f'XLOOKUP({cells},{{{names}}},{{{texts}}},"")'
 
 
-def worded(table: str, columns: Sequence[str], named: str, words: Mapping[str, str]) -> str:
-    """These columns of a table without their header, with the names in the column ``named`` as words."""
-    cells = {header: f'DROP(CHOOSECOLS(whole,MATCH("{header}",TAKE(whole,1),0)),1)' for header in columns}
-    cells[named] = f"LET(names,{cells[named]},{in_words('names', words)})"
-    return f"LET(whole,{table},HSTACK({','.join(cells.values())}))"
+def worded(table: str, headers: Sequence[str], named: str, words: Mapping[str, str]) -> str:
+    """As :func:`columns_of`, with the names in the column ``named`` as words."""
+    place = headers.index(named)
+    before, after = (columns_of(table, *part) if part else "" for part in (headers[:place], headers[place + 1 :]))
+    return f"HSTACK({','.join(filter(None, (before, in_words(columns_of(table, named), words), after)))})"
 
 
 def declared(call: Call, table: str, columns: Sequence[str]) -> dict[str, tuple[str, str]]:
@@ -45,11 +46,20 @@ def declared(call: Call, table: str, columns: Sequence[str]) -> dict[str, tuple[
 
 
 def headed(
-    sheet: Sheet, at: str, body: str, columns: Mapping[str, tuple[str, str]], *, name: str, title: str = ""
+    sheet: Sheet,
+    at: str,
+    body: str,
+    columns: Mapping[str, tuple[str, str]],
+    *,
+    name: str,
+    title: str = "",
+    only_if: str = "",
 ) -> Block:
     """The rows of ``body`` under headings. ``columns`` gives each column's name, and then its heading and format."""
-    headings = ",".join(f'"{heading}"' for heading, _ in columns.values())
-    shown = sheet.result(at, f"=VSTACK({{{headings}}},{body})", name=name, formats=dict(columns.values()), title=title)
+    headings, blanks = ",".join(f'"{heading}"' for heading, _ in columns.values()), ",".join('""' for _ in columns)
+    table = f"VSTACK({{{headings}}},{body})"
+    formula = f"=IF({only_if},{table},{{{headings};{blanks}}})" if only_if else f"={table}"
+    shown = sheet.result(at, formula, name=name, formats=dict(columns.values()), title=title)
     return replace(shown, headers=list(columns))
 
 
@@ -66,8 +76,8 @@ def by_parameter(
 ) -> Block:
     """A table whose first column names parameters. Each of its ``rows`` gets its label and its format."""
     labels = {row: declared_by.labels[row] for row in rows}
-    words = in_words("names", {row: label.text for row, label in labels.items()})
+    words = in_words("TAKE(rest,,1)", {row: label.text for row, label in labels.items()})
     top = ",".join(f'"{heading}"' for heading in ("Figure", "Symbol", *headings))
-    formula = f"=LET(rest,DROP({table},1),names,TAKE(rest,,1),VSTACK({{{top}}},HSTACK({words},rest)))"
+    formula = f"=LET(rest,DROP({table},1),VSTACK({{{top}}},HSTACK({words},rest)))"
     formats = {label.text: label.format for label in labels.values()}
-    return sheet.result(at, formula, name=name, formats=formats, title=title)
+    return sheet.result(at, formula, name=name, formats=formats, title=title, code=["Symbol"])

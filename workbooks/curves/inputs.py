@@ -10,6 +10,7 @@ from ..kit import (
     Book,
     Column,
     Input,
+    Source,
 )
 from ..kit.blocks import Content
 from .formulas import RATE_RANGE, SPREAD_RANGE, YEARS_RANGE
@@ -28,17 +29,29 @@ def add_liabilities(book: Book) -> None:
     sheet = book.sheet(
         "Liabilities",
         "Liabilities and assets",
-        "Invented figures, in thousands: replace them with yours",
+        "Clear the inputs of any measure that you do not use",
         widths={"H": 24},
     )
-    flow = [Column("time", GENERAL, YEARS_RANGE), Column("amount", AMOUNT)]
-    sheet.table("B6", "liabilities", flow, _LIABILITIES, title="Liability cash flows")
-    sheet.table("E6", "bond_flows", flow, _BOND_FLOWS, title="Fixed-income cash flows")
+    flow = [Column("time", GENERAL, YEARS_RANGE, "Years"), Column("amount", AMOUNT, label="Amount")]
+    sheet.table("B7", "liabilities", flow, _LIABILITIES, title="Liability cash flows")
+    sheet.table("E7", "bond_flows", flow, _BOND_FLOWS, title="Fixed-income cash flows")
     inputs = [
         Input("solvency1_rate", "Solvency I discount rate", 0.04, PERCENT2, RATE_RANGE),
         Input("solvency2_provisions", "Solvency II provisions, 1 January 2016", 1_400_000, AMOUNT),
         Input("solvency1_provisions", "Solvency I provisions, the same day", 1_290_000, AMOUNT),
     ]
-    sheet.inputs("H6", inputs, title="Transitionals", span=2)
-    assets = [Column("asset", TEXT), Column("value", AMOUNT), Column("fs", PERCENT2, SPREAD_RANGE)]
-    sheet.table("H12", "assigned_assets", assets, _ASSIGNED_ASSETS, title="Matching assets and fundamental spreads")
+    sheet.inputs("H6", [Input("amounts_in", "Unit of all amounts", "thousands")], title="Amounts", span=2)
+    sheet.inputs("H9", inputs, title="Transitionals", span=2)
+    assets = [Column("asset", TEXT, label="Asset"), Column("value", AMOUNT, label="Market value")]
+    assets.append(Column("fs", PERCENT2, SPREAD_RANGE, "Fundamental spread"))
+    sheet.table("H15", "assigned_assets", assets, _ASSIGNED_ASSETS, title="Assets of the matching adjustment")
+    book.track("Liabilities", Source("liabilities", label="Liability cash flows"))
+    book.track(
+        "Assets",
+        Source("bond_flows", label="Fixed-income cash flows", optional=True, used="has_va_2027"),
+        Source("assigned_assets", label="Assets of the matching adjustment", optional=True),
+    )
+    book.track("Transitionals", *(Source(item.name, optional=True, dated=False) for item in inputs))
+    book.define("has_matching", "=COUNT(assigned_assets)>0")
+    book.define("has_rate_transitional", '=solvency1_rate<>""')
+    book.define("has_deduction", "=COUNT(solvency2_provisions,solvency1_provisions)>0")

@@ -1,8 +1,22 @@
 """The reconciliation with EIOPA's published curve."""
 
 from .. import market_data
-from ..kit import DATE, DECIMAL3, DECIMAL6, INTEGER, PERCENT3, PERCENT4, Between, Book, Check, Column, Figure, Input
-from .formulas import RATE_RANGE
+from ..kit import (
+    DATE,
+    DECIMAL3,
+    DECIMAL6,
+    INTEGER,
+    MARKET,
+    PERCENT3,
+    PERCENT4,
+    Between,
+    Book,
+    Column,
+    Figure,
+    Input,
+    Source,
+)
+from .formulas import RATE_RANGE, given
 
 # EIOPA's publication for 31 December 2025, without and with the VA.
 _PUBLISHED_ALPHAS = 0.073632, 0.0873
@@ -28,12 +42,20 @@ def add_reconciliation(book: Book) -> None:
         Input("published_alpha", "Alpha", _PUBLISHED_ALPHAS[0], DECIMAL6, Between(0, 3)),
         Input("published_alpha_va", "Alpha with VA", _PUBLISHED_ALPHAS[1], DECIMAL6, Between(0, 3)),
     ]
-    sheet.inputs("B18", typed, title="Published figures, if there is no file", span=2)
+    sheet.inputs("B13", typed, title="Published figures, if there is no file", span=2)
     columns = [
-        Column("maturity", INTEGER, Between(1, 150, whole=True)),
-        *(Column(name, PERCENT3, RATE_RANGE) for name in ("basic", "with_va")),
+        Column("maturity", INTEGER, Between(1, 150, whole=True), "Years"),
+        Column("basic", PERCENT3, RATE_RANGE, "Basic spot rate"),
+        Column("with_va", PERCENT3, RATE_RANGE, "With the VA"),
     ]
-    sheet.table("B22", "published_spots", columns, _PUBLISHED_SPOTS)
+    sheet.table("B18", "published_spots", columns, _PUBLISHED_SPOTS)
+    # They are only compared with, and only on their own date, so the checks on inputs leave them out.
+    used = 'AND(eiopa_file="",published_date=valuation_date)'
+    labels = {item.name: f"Published: {item.label}" for item in typed} | {"published_spots": "Published spot rates"}
+    for name, label in labels.items():
+        book.track(
+            "Market data", Source(name, MARKET, label=label, used=used, optional=True, counts=False, dated=False)
+        )
 
     def published(typed: str, with_va: bool, output: str) -> str:
         return f'IF(eiopa_file="", {typed}, EIOPA_CURVE(eiopa_file, eiopa_country, {str(with_va).upper()}, "{output}"))'
@@ -56,16 +78,26 @@ def add_reconciliation(book: Book) -> None:
         "Computed, VA": PERCENT4,
     }
     gaps = dict.fromkeys(("Gap, bp", "Gap with VA, bp"), DECIMAL3)
+    book.define("has_published", '=OR(eiopa_file<>"",COUNT(published_spots)>0)')
+    comparison = f'=IF(has_published,{comparison[1:]},"There is nothing to compare with.")'
     table = sheet.result("G6", comparison, name="comparison", formats=formats | gaps, title="Spot rates")
     alpha_gaps = (
         f"ABS(alpha_current-{published('published_alpha', False, 'alpha')}), "
         f"ABS(alpha_current_va-{published('published_alpha_va', True, 'alpha')})"
     )
     figures = [
-        Figure("Date of EIOPA's figures", "=" + published("published_date", False, "date"), DATE, "eiopa_date"),
+        Figure(
+            "Date of EIOPA's figures",
+            given("has_published", published("published_date", False, "date")),
+            DATE,
+            "eiopa_date",
+        ),
         Figure("Rates compared", "=2*(ROWS(comparison)-1)", INTEGER, "rates_compared"),
-        Figure("Largest gap, bp", f"=MAX(ABS({table[4]}), ABS({table[7]}))", DECIMAL3, "largest_gap"),
-        Figure("Largest gap in alpha", f"=MAX({alpha_gaps})", DECIMAL6, "alpha_gap"),
+        Figure(
+            "Largest gap, bp", given("has_published", f"MAX(ABS({table[4]}), ABS({table[7]}))"), DECIMAL3, "largest_gap"
+        ),
+        Figure("Largest gap in alpha", given("has_published", f"MAX({alpha_gaps})"), DECIMAL6, "alpha_gap"),
     ]
-    sheet.figures("B10", figures, title="Outcome", span=2)
-    sheet.checks("B14", [Check("EIOPA's date is the valuation date", "=eiopa_date=valuation_date")], span=2)
+    sheet.figures("B6", figures, title="Outcome", span=2)
+    other_date = "These figures are of another date, so they check nothing."
+    sheet.note("B10", f'=IF(OR(NOT(has_published),eiopa_date=valuation_date),"","{other_date}")')

@@ -1,147 +1,68 @@
 """The curves of both regimes, and the workings of each measure."""
 
+from functools import partial
+
 from ..kit import (
     AMOUNT,
     DECIMAL1,
     DECIMAL6,
     INTEGER,
-    PERCENT0,
     PERCENT1,
-    PERCENT2,
     PERCENT3,
     PERCENT4,
-    TEXT,
-    Between,
     Book,
     Column,
     Figure,
-    Input,
-    OneOf,
     Series,
     style,
 )
-from ..kit.blocks import Content
-from .formulas import (
-    MATCHING,
-    RATE_RANGE,
-    RATE_TRANSITIONAL,
-    SPREAD_RANGE,
-    YEARS_RANGE,
-    both_regimes,
-    current_curve,
-    reformed_curve,
-)
+from ..market_data import MarketData
+from .formulas import MATCHING, RATE_TRANSITIONAL, both_regimes, given
 
-# Invented figures.
-_REFERENCE_PORTFOLIO: list[list[Content]] = [
-    ["Core states", "eea_government", 0.15, 10, 0.0315, 0.001, None],
-    ["Other states", "eea_government", 0.09, 8, 0.0325, 0.009, None],
-    ["AAA and AA", "corporate", 0.13, 7, 0.0315, 0.006, 0.0021],
-    ["A", "corporate", 0.15, 5, 0.0325, 0.012, 0.0042],
-    ["BBB", "corporate", 0.11, 4.5, 0.0378, 0.02, 0.007],
-]
-_CURVE_FORMATS = {"maturity": INTEGER, "spot": PERCENT3, "forward": PERCENT3, "discount": DECIMAL6}
-_VALUE = '=CASHFLOW_PV({curve}, liabilities,, "{output}")'
+# Shorter than the declared labels, so that four curves fit a screen. The functions that take a curve read them too.
+_CURVE_COLUMNS = {"Years": INTEGER, "Spot": PERCENT3, "Forward": PERCENT3, "Discount": DECIMAL6}
+_VALUE = 'CASHFLOW_PV({curve}, liabilities,, "{output}")'
 
 
-def add_curves(book: Book) -> None:
-    sheet = book.sheet(
-        "Curves", "Risk-free curves", "Annual compounding; a forward rate is for the year to its maturity", freeze="A7"
-    )
+def add_curves(book: Book, market: MarketData) -> None:
+    about = "Spot rates, one-year forward rates to each maturity, and discount factors, with annual compounding"
+    sheet = book.sheet("Curves", "Risk-free curves", about, freeze="A7")
+    reformed_curve = partial(market.reformed_curve, options="options_final")
     curves = {
-        "B6": ("curve_current", "Current rules, basic", current_curve()),
-        "G6": ("curve_current_va", "Current rules, with VA", current_curve("va")),
+        "B6": ("curve_current", "Current rules, basic", market.fitted_curve("0")),
+        "G6": ("curve_current_va", "Current rules, with VA", market.fitted_curve()),
         "L6": ("curve_2027", "2027, basic", reformed_curve()),
         "Q6": ("curve_2027_va", "2027, with VA", reformed_curve("va_2027")),
     }
-    for at, (name, title, formula) in curves.items():
-        sheet.result(at, f"={formula}", name=name, formats=_CURVE_FORMATS, title=title)
-    sheet = book.sheet(
-        "Extrapolation", "Extrapolation", "How each regime leaves the market for the UFR", widths={"B": 30}
-    )
+    headings = ",".join(f'"{heading}"' for heading in _CURVE_COLUMNS)
+    for at, (name, title, curve) in curves.items():
+        sheet.result(at, f"=VSTACK({{{headings}}},DROP({curve},1))", name=name, formats=_CURVE_COLUMNS, title=title)
+
+    sheet = book.sheet("Extrapolation", "Extrapolation", "How each regime leaves the market for the UFR")
     current = [
-        Figure("Alpha, basic curve", "=" + current_curve("", "alpha"), DECIMAL6, "alpha_current", headline=True),
-        Figure("Alpha, with VA", "=" + current_curve("va", "alpha"), DECIMAL6, "alpha_current_va"),
-        Figure("Gap at the convergence point", "=10000*" + current_curve("", "gap"), '0.0000" bp"'),
+        Figure("Alpha, basic curve", "=" + market.fitted_curve("0", "alpha"), DECIMAL6, "alpha_current", headline=True),
+        Figure("Alpha, with VA", "=" + market.fitted_curve("va", "alpha"), DECIMAL6, "alpha_current_va"),
+        Figure("Gap at the convergence point", "=10000*" + market.fitted_curve("0", "gap"), '0.0000" bp"'),
     ]
-    sheet.figures("B6", current, title="Current rules: Smith-Wilson")
+    sheet.figures("B6", current, title="Current rules: Smith-Wilson", span=3)
     reformed = [
-        Figure("Last liquid forward rate", "=" + reformed_curve("", "llfr"), PERCENT4, "llfr", headline=True),
+        Figure("Last liquid forward rate", "=" + reformed_curve("0", "llfr"), PERCENT4, "llfr", headline=True),
         Figure("The same with VA", "=" + reformed_curve("va_2027", "llfr"), PERCENT4),
-        Figure("Alpha", "=" + reformed_curve("", "alpha"), PERCENT1),
-        Figure("Alpha, phased in", "=" + reformed_curve("", "alpha", "options_2027"), PERCENT1),
+        Figure("Alpha", "=" + reformed_curve("0", "alpha"), PERCENT1),
+        Figure("Alpha, phased in", "=" + market.reformed_curve("0", "alpha"), PERCENT1),
     ]
-    sheet.figures("B11", reformed, title="2027: first smoothing point")
-    formats = {"start": INTEGER, "end": INTEGER, "forward": PERCENT4, "weight": PERCENT0}
-    sheet.result(
-        "E6", "=" + reformed_curve("", "forwards"), formats=formats, title="Terms of the LLFR, continuously compounded"
+    sheet.figures("B11", reformed, title="2027: first smoothing point", span=3)
+    columns, title = (
+        ("start", "end", "forward", "weight"),
+        "The last liquid forward rate's terms, continuously compounded",
     )
+    sheet.labelled("B17", reformed_curve("0", "forwards"), "forwards", columns, name="llfr_terms", title=title)
     forwards = [
         Series("Current rules", "=TAKE(DROP(curve_current,1,2),80,1)", "=SEQUENCE(80)"),
         Series("2027", "=TAKE(DROP(curve_2027,1,2),80,1)"),
         Series("UFR", "=ufr+0*SEQUENCE(80)", style="dashed", colour=style.GREY),
     ]
-    sheet.line_chart("J5:Q24", "One-year forward rates", forwards, x_title="Years", y_format="0.0%", x_range=(0, 80))
-
-
-def add_volatility_adjustment(book: Book) -> None:
-    sheet = book.sheet(
-        "Volatility adjustment", "Volatility adjustment", "An invented reference portfolio under three sets of rules"
-    )
-    columns = [
-        Column("issuer", TEXT),
-        Column("class", TEXT, OneOf("eea_government", "other_government", "corporate")),
-        Column("weight", PERCENT1, Between(0, 1)),
-        Column("duration", DECIMAL1, YEARS_RANGE),
-        *(Column(name, PERCENT2, RATE_RANGE) for name in ("yield", "ltas", "fs")),
-    ]
-    sheet.table("G6", "reference_portfolio", columns, _REFERENCE_PORTFOLIO, title="Reference portfolio")
-    forms = (("curve_current", '"regime=current"'), ("curve_current", "opinion_options"), ("curve_2027", "va_options"))
-    lines = {
-        "Spread": "spread", "Risk correction": "risk_correction", "Risk-corrected spread": "rcs",
-        "Application ratio": "application_ratio", "VA, unrounded": "va_unrounded", "VA": "va",
-    }  # fmt: skip
-    rows = [
-        [label, *(f'=VOLATILITY_ADJUSTMENT(reference_portfolio,, {curve}, "{output}", {how})' for curve, how in forms)]
-        for label, output in lines.items()
-    ]
-    headers = [Column("Figure"), *(Column(name, PERCENT3) for name in ("Current rules", "2020 opinion", "2027"))]
-    sheet.grid("B6", headers, rows, name="va_forms", title="The portfolio's VA", total=True)
-    own_rcs = '=VOLATILITY_ADJUSTMENT(reference_portfolio,, curve_2027, "rcs", "regime=2027;cssr=1")'
-    inputs = [
-        Input("rcs_2027", "2027: risk-corrected spread", own_rcs, PERCENT3, SPREAD_RANGE),
-        Input("mismatch_ratio", "Opinion: duration ratio (AR4)", 0.9, PERCENT0, Between(0, 1)),
-        Input("illiquidity_ratio", "Opinion: illiquidity ratio (AR5)", 1.0, PERCENT0, Between(0, 1)),
-    ]
-    sheet.inputs("B15", inputs, title="Inputs")
-    sheet.note("B18", "Type EIOPA's published spread over the first.")
-    notional = reformed_curve("notional_va")
-    ratio = "VA_CSSR(bonds_basic, bonds_notional, best_estimate_2027, liabilities_notional, notional_va)"
-    figures = [
-        Figure(
-            "Notional VA", '=VA_FROM_SPREADS(rcs_2027,, "notional_va", "regime=2027;cssr=1")', PERCENT2, "notional_va"
-        ),
-        Figure("Fixed-income assets", "=CASHFLOW_PV(curve_2027, bond_flows)", AMOUNT, "bonds_basic"),
-        Figure("Assets with the notional VA", f"=CASHFLOW_PV({notional}, bond_flows)", AMOUNT, "bonds_notional"),
-        Figure("Best estimate", "=best_estimate_2027", AMOUNT),
-        Figure(
-            "Best estimate with the notional VA",
-            f"=CASHFLOW_PV({notional}, liabilities)",
-            AMOUNT,
-            "liabilities_notional",
-        ),
-        Figure("Credit spread sensitivity ratio", f"=IF(notional_va=0, 1, {ratio})", PERCENT1, "cssr"),
-        Figure(
-            "Your VA in 2027", '=VA_FROM_SPREADS(rcs_2027,, "va", va_options)', PERCENT2, "va_2027", True, total=True
-        ),
-    ]
-    sheet.figures("B21", figures, title="The undertaking's own VA in 2027")
-    # Ranges, not text: a number joined to text would take the decimal mark of Excel's language.
-    book.define("va_options", '=VSTACK({"regime","2027"}, HSTACK("cssr", cssr))')
-    book.define(
-        "opinion_options",
-        '=VSTACK({"regime","opinion_2020"}, HSTACK("ar4", mismatch_ratio), HSTACK("ar5", illiquidity_ratio))',
-    )
+    sheet.line_chart("G5:N24", "One-year forward rates", forwards, x_title="Years", y_format="0.0%", x_range=(0, 80))
 
 
 def add_measures(book: Book) -> None:
@@ -171,7 +92,9 @@ def add_measures(book: Book) -> None:
         "adjustment": "Added to the curve",
     }
     grid("B19", "rate_transitional", "Transitional on interest rates", RATE_TRANSITIONAL, PERCENT3, rates)
-    deduction = "=TRANSITIONAL_PROVISIONS(solvency2_provisions, solvency1_provisions, valuation_date)"
+    deduction = given(
+        "has_deduction", "TRANSITIONAL_PROVISIONS(solvency2_provisions, solvency1_provisions, valuation_date)"
+    )
     sheet.figures(
         "B25", [Figure("Deduction", deduction, AMOUNT, "deduction")], title="Transitional on provisions", span=2
     )

@@ -29,6 +29,8 @@ class Spill:
     position: Position
     formats: Mapping[str, str] | str
     header: bool
+    code: Sequence[str] = ()
+    """The headers of the columns that hold names for formulas; ``"*"`` if the whole table is for formulas."""
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,10 @@ def _styles(spill: Spill, area: Area, grid: Grid) -> dict[Position, Style]:
         is_text = any(cells) and all(isinstance(cell, str) for cell in cells)
         align = style.RIGHT if not is_text else style.INDENTED if j else style.LEFT
         if spill.header:
-            styles[area.top, area.left + j] = style.HEADER | align
+            look = style.CODE | {"bg_color": style.PALE} if "*" in spill.code else style.HEADER
+            styles[area.top, area.left + j] = look | align
+        if is_text and ("*" in spill.code or header[j] in spill.code):
+            align = align | style.CODE
         of_column = given.get(str(header[j])) or _guess(cells, dates)
         if (
             isinstance(spill.formats, str)

@@ -134,12 +134,13 @@ class Sheet(Charts):
         formats: Mapping[str, str] | str | None = None,
         title: str = "",
         header: bool = True,
+        code: Sequence[str] = (),
     ) -> Block:
         """A formula that spills. ``formats`` go by a column's header or a row's first cell; the rest are guessed."""
         position = parse_position(at)
         self._title(position, title)
         self.canvas.put(position, Entry(formula, {}))
-        self.canvas.spills.append(Spill(position, formats or {}, header))
+        self.canvas.spills.append(Spill(position, formats or {}, header, code))
         name = name or f"{identifier(self.canvas.name)}_{at.lower()}"
         self.names.define(name, f"={self.canvas.reference(Area.at(position))}#")
         return Block(name, self.names.formulas, has_header=header)
