@@ -32,7 +32,8 @@ def position(book, regime, measures_off=0, phase_in=None):
 
 
 def checks(book):
-    return [value for name, value in book.items() if name.startswith("check_")]
+    """Those of the calculation. A test's inputs mix with the sample's, which ``check_sample`` is there to find."""
+    return [value for name, value in book.items() if name.startswith("check_") and name != "check_sample"]
 
 
 def recalculated(tmp_path, **settings):
@@ -116,7 +117,7 @@ def test_eiopas_file_gives_the_position_of_its_swap_rates(reference_dir, tmp_pat
 
 
 @pytest.mark.slow
-def test_a_file_of_another_month_is_noticed(reference_dir, tmp_path):
+def test_a_file_of_another_month_than_the_date_entered_is_noticed(reference_dir, tmp_path):
     stale = reference_dir / "data/original/EIOPA_RFR_20221231_Term_Structures.xlsx"
-    _, warnings = recalculated(tmp_path, eiopa_file=str(stale), use_linked_model="FALSE")
-    assert "EIOPA's file is of the valuation date" in warnings
+    _, warnings = recalculated(tmp_path, eiopa_file=str(stale), valuation_date="2025-12-31", use_linked_model="FALSE")
+    assert "The market data are of the valuation date" in warnings

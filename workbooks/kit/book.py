@@ -23,6 +23,7 @@ from xlsolv.headless.recalculation import recalculate
 from xlsolv.inputs.spreadsheets import column_number
 
 from . import layout, status, style
+from .blocks import Block
 from .canvas import Canvas, Entry, Names
 from .drawing import Draughtsman
 from .formulas import stored
@@ -36,6 +37,7 @@ _CREATED = dt.datetime(2026, 1, 1)
 _SAMPLE_DATE = dt.date(2025, 12, 31)
 _EXCEL_365_CALCULATION = 191_029
 _REPORT_COLUMN_WIDTH = 12.0
+_RESULTS, _RESULT_WIDTH = "Hidden results", 100
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,16 @@ class Book:
         """A named formula, such as the options that several calls share."""
         self._names.define(name, formula)
         return name
+
+    def hidden(self, name: str, formula: str) -> Block:
+        """A result of up to 100 columns that only formulas read. Unlike a named formula, it is calculated once."""
+        canvas = next((each for each in self._hidden if each.name == _RESULTS), None)
+        canvas = canvas or self.hidden_sheet(_RESULTS).canvas
+        column = 2 + _RESULT_WIDTH * len(canvas.entries) // 2
+        canvas.put((4, column), Entry(name, style.HEADING))
+        canvas.put((5, column), Entry(formula, {}))
+        self._names.define(name, f"={canvas.reference(Area.at((5, column)))}#")
+        return Block(name, self._names.formulas)
 
     def inputs_on(self, sheet: Sheet) -> list[str]:
         """The names of the inputs that a sheet has so far."""

@@ -27,6 +27,12 @@ def with_spills(canvas: Canvas, grid: Grid, charts: Sequence[Area]) -> dict[Posi
     for spill, area in zip(canvas.spills, areas, strict=True):
         for position, look in _styles(spill, area, grid).items():
             entries[position] = dataclasses.replace(canvas.entries.get(position, Entry(None, {})), style=look)
+    for (row, column), entry in entries.items():
+        # A hidden row holds a function's own header, below its labels.
+        if canvas.row_points.get(row) == 0 or (column in canvas.names_in and row > 3 and not _is_header(entry)):
+            entries[row, column] = dataclasses.replace(
+                entry, style=entry.style | style.CODE | {"bg_color": style.WHITE}
+            )
     for chart in charts:
         if covered := next((position for position in chart.positions() if position in entries), None):
             raise ValueError(f"{canvas.name}: the chart at {chart.text()} covers {address(covered)}")

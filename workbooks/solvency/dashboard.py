@@ -1,49 +1,99 @@
-"""The page for the board: the ratios, the SCR waterfall, and the bridge from today's rules to those of 2027."""
+"""The page for the board: the ratios, the SCR waterfall, the bridge to 2027, the sensitivities and the checks."""
 
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from ..kit import AMOUNT, DECIMAL1, PERCENT1, TEXT, Check, Column, Figure, Series, Sheet
+from xlsolv.headless.addresses import Area
+
+from ..kit import AMOUNT, DECIMAL1, INPUT_CHECKS, PERCENT1, TEXT, Book, Check, Column, Figure, Series, Sheet, style
 from ..kit.blocks import Content
-from .formulas import SIGNED, agree, look_up
+from ..kit.canvas import Entry
+from ..market_data import MarketData
+from . import market_values
+from .formulas import SIGNED, SUBTITLE, agree, look_up
 from .modules import Market
 from .recalculations import BRIDGE, WITHOUT_MEASURES, figure
 
 _BRIDGE_LABELS = ("Curve", "VA", "Rate shocks", "Other SCR", "Risk margin")
 _BRIDGE_FIGURES = ("eligible_scr", "scr", "scr_ratio")
 REPORTS = (
-    "S.02.01",
-    "S.12.01",
-    "S.22.01",
-    "S.23.01",
-    "S.25.01",
-    *(f"S.26.0{k}" for k in range(1, 7)),
-    "S.28.01",
-    "S.28.02",
-)
+    "S.02.01", "S.12.01", "S.22.01", "S.23.01", "S.25.01", *(f"S.26.0{k}" for k in range(1, 7)), "S.28.01", "S.28.02",
+)  # fmt: skip
+IN_MILLIONS = '&IF(chart_unit>1,", in millions","")'
+_CHECKS_ROW = 58
+_WARNING_LENGTH = 700
 
 
-def fill(sheet: Sheet, market: Market) -> None:
-    sheet.tiles("B5", _tiles())
+def new_page(book: Book, name: str, width: float) -> Sheet:
+    """Twelve columns. B24:G38 is left to the template."""
+    return book.report(name, "Solvency position", SUBTITLE, columns=12, widths=dict.fromkeys("BCDEFGHIJKLM", width))
+
+
+def fill(
+    book: Book,
+    sheet: Sheet,
+    market: MarketData,
+    tiles: Sequence[Figure],
+    checks: Sequence[Check],
+    warnings: Mapping[str, str],
+) -> None:
+    """``checks`` and ``warnings`` are the template's own, the latter by the part that they are about."""
+    book.define("chart_unit", '=IF(AND(amounts_in="units",total_assets>=10^8),10^6,1)')
+    sheet.tiles("B5", tiles)
     _waterfall(sheet)
     _bridge(sheet)
-    names = f"=PROPER({market.modules['risk']})"
-    bars = [Series("Alone", market.modules["gross"], names), Series("Share of the total", market.modules["allocation"])]
-    sheet.column_chart("B25:G37", "Market risk by sub-module", bars, y_format=AMOUNT)
+    sheet.note(
+        "H33:M38", f'="{_OTHER_SCR} "&{market.caption[1:]}&" "&IF(asset_rates_source="sample",asset_rates_remark,"")'
+    )
+    sheet.input_status(f"B{_CHECKS_ROW}", span=2)
+    listed = [*_checks(market), *checks, *INPUT_CHECKS]
+    sheet.checks(f"H{_CHECKS_ROW + 1}", listed, title="Checks", span=5)
+    common = {
+        "Standard formula": figure("warning"),
+        "Market data": market.warning[1:],
+        "Asset values": market_values.WARNING,
+    }
+    _warnings(book, sheet, _CHECKS_ROW + len(listed) + 2, {**common, **warnings})
+
+
+_OTHER_SCR = "Other SCR: the interest-spread correlation, the equity corridor and defaulted loans."
+
+
+def _checks(market: MarketData) -> list[Check]:
     areas = [f"'{report}'!$A$1:$P$99" for report in REPORTS]
     failed = "+".join(f'COUNTIF({area},"CHECK")+SUMPRODUCT(--ISERROR({area}))' for area in areas)
     on_bridge = f"IF(is_2027,{figure('scr', BRIDGE[-1])},{figure('scr', BRIDGE[0])})"
-    same_date = '=IF(eiopa_file="","n/a",EIOPA_CURVE(eiopa_file,eiopa_country,FALSE,"date")=valuation_date)'
-    checks = [
+    return [
         Check("The cross-checks of the reports hold", f"={failed}=0"),
         Check("The bridge meets the reported SCR", agree("scr", on_bridge)),
         Check("Own funds cover the SCR and the MCR", "=MIN(scr_ratio,mcr_ratio)>=1"),
-        Check("EIOPA's file is of the valuation date", same_date),
+        *market.checks,
+        market_values.CHECK,
     ]
-    sheet.checks("H34", checks, span=5)
-    sheet.warnings("B39:M44", "=" + figure("warning"))
 
 
-def _tiles() -> list[Figure]:
+def _warnings(book: Book, front: Sheet, row: int, warnings: Mapping[str, str]) -> None:
+    """Each in full on a sheet of their own, and their beginning on the front page."""
+    sheet = book.sheet(
+        "Warnings", "Warnings", "What each part doubts. Empty when all is well.", widths={"B": 20, "C": 140}
+    )
+    for top, (part, formula) in zip(range(5, 200, 5), warnings.items(), strict=False):
+        sheet.heading(f"B{top}", part, 2)
+        sheet.warnings(f"B{top + 1}:C{top + 4}", f"={formula}")
+        sheet.canvas.row_points |= dict.fromkeys(range(top + 1, top + 5), 28 if top == 5 else style.ROW_POINTS)
+    joined = "TRIM(" + '&" "&'.join(f"Warnings!$B${6 + 5 * k}" for k in range(len(warnings))) + ")"
+    text = (
+        f'=LET(words,{joined},IF(LEN(words)>{_WARNING_LENGTH},LEFT(words,{_WARNING_LENGTH})&"... See Warnings.",words))'
+    )
+    area = Area(row, 2, row + 3, 13)
+    for position in area.positions():
+        front.canvas.put(
+            position, Entry(text if position == area.corner else None, style.ALERT | style.WRAPPED, fits=False)
+        )
+    front.canvas.merged.append(area)
+
+
+def tiles() -> dict[str, Figure]:
     def tile(label: str, formula: str, format: str, name: str, note: str) -> Figure:
         return Figure(label, f"={formula}", format, name, headline=True, note=note)
 
@@ -53,7 +103,7 @@ def _tiles() -> list[Figure]:
     eligible, scr = look_up("cover", "eligible_scr"), look_up("scr_summary", "scr")
     without, amended = figure("scr_ratio", WITHOUT_MEASURES[-1]), figure("scr_ratio", BRIDGE[-1])
     mcr = amount("MCR", look_up("mcr_summary", "mcr"))
-    return [
+    figures = [
         tile("SCR ratio", look_up("cover", "scr_ratio"), PERCENT1, "scr_ratio", amount("Surplus", f"{eligible}-{scr}")),
         tile("Eligible own funds", eligible, AMOUNT, "eligible_own_funds", amount("Tier 1", figure("eligible_tier1"))),
         tile("SCR", scr, AMOUNT, "scr", f'="Binding rate shock: "&{figure("interest_direction")}'),
@@ -63,6 +113,16 @@ def _tiles() -> list[Figure]:
         ),
         tile("SCR ratio, 2027 rules", amended, PERCENT1, "scr_ratio_2027", "On the same balance sheet"),
     ]
+    return {str(each.name): each for each in figures}
+
+
+def market_chart(sheet: Sheet, at: str, market: Market) -> None:
+    names = f"=DROP({market.chart[1]},-1)"
+    bars = [
+        Series("Alone", f"={market.modules['gross']}/chart_unit", names),
+        Series("Share of the total", f"={market.modules['allocation']}/chart_unit"),
+    ]
+    sheet.column_chart(at, f'="Market risk by sub-module"{IN_MILLIONS}', bars, y_format=AMOUNT)
 
 
 def _waterfall(sheet: Sheet) -> None:
@@ -81,8 +141,8 @@ def _waterfall(sheet: Sheet) -> None:
         "SCR": step("scr"),
     }
     labels = "={" + ";".join(f'"{label}"' for label in steps) + "}"
-    values = f"=VSTACK({','.join(steps.values())})"
-    sheet.waterfall_chart("B9:G23", "From the modules to the SCR", labels, values, totals=(5, -1))
+    values = f"=VSTACK({','.join(steps.values())})/chart_unit"
+    sheet.waterfall_chart("B9:G22", f'="From the modules to the SCR"{IN_MILLIONS}', labels, values, totals=(5, -1))
 
 
 def _bridge(sheet: Sheet) -> None:
@@ -95,7 +155,6 @@ def _bridge(sheet: Sheet) -> None:
         rows.append(line(label, [f"{figure(name, after)}-{figure(name, before)}" for name in _BRIDGE_FIGURES]))
     rows.append(line("2027", [figure(name, BRIDGE[-1]) for name in _BRIDGE_FIGURES]))
     columns = [Column("Step", TEXT), Column("Own funds", SIGNED), Column("SCR", SIGNED), Column("Ratio, %", DECIMAL1)]
-    bridge = sheet.grid("H25", columns, rows, name="bridge", span=3, total=True)
-    sheet.note("H33", "Other SCR: the interest-spread correlation, the equity corridor and defaulted loans.")
+    bridge = sheet.grid("H24", columns, rows, name="bridge", span=3, total=True)
     title = "The SCR ratio from today's rules to 2027's, in %"
-    sheet.waterfall_chart("H9:M23", title, bridge["Step"], bridge["Ratio, %"], totals=(0, -1), decimals=1)
+    sheet.waterfall_chart("H9:M22", title, bridge["Step"], bridge["Ratio, %"], totals=(0, -1), decimals=1)

@@ -27,8 +27,8 @@ def add(book: Book, sheet: Sheet, at: str) -> None:
         for regime, curves in by_regime.items()
         for k, year in enumerate(years.tolist())
     ]
-    columns = [Column("currency", TEXT), Column("maturity", GENERAL)]
-    columns += [*(Column(shock, PERCENT3) for shock in ("base", "up", "down")), Column("regime", TEXT)]
+    columns = [Column("Currency", TEXT), Column("Maturity", GENERAL)]
+    columns += [*(Column(shock, PERCENT3) for shock in ("Base", "Up", "Down")), Column("Regime", TEXT)]
     title = f"The dollar on {VALUATION_DATE}, approximate and without VA"
     sheet.grid(at, columns, rows, name="dollar_curves", title=title)
     date = f"DATE({VALUATION_DATE.year},{VALUATION_DATE.month},{VALUATION_DATE.day})"

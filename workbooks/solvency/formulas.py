@@ -1,16 +1,13 @@
 """Pieces of formula that the sheets share."""
 
-from collections.abc import Mapping
-
-from ..kit import AMOUNT, TEXT, Column, Sheet
-
 SIGNED = '#,##0;-#,##0;"-"'
 """An amount, with a dash for zero."""
 SUMMARY = {"value": SIGNED}
 SHARE = '0.0%;-0.0%;"-"'
+DAY = 'YEAR(valuation_date)&"-"&RIGHT("0"&MONTH(valuation_date),2)&"-"&RIGHT("0"&DAY(valuation_date),2)'
 SUBTITLE = (
-    '=company&", "&YEAR(valuation_date)&"-"&RIGHT("0"&MONTH(valuation_date),2)&"-"&RIGHT("0"&DAY(valuation_date),2)'
-    '&", under the "&regime&" rules, in "&amounts_in&" of "&currency'
+    '=company&", "&valuation_day&", under the "&regime&" rules, in "&'
+    'IF(OR(amounts_in="",amounts_in="units"),"",amounts_in&" of ")&currency'
 )
 
 
@@ -42,9 +39,3 @@ def agree(first: str, second: str) -> str:
 def square_root_rule(charges: str, matrix: str) -> str:
     """The aggregation in Excel's own functions. ``matrix`` is a labelled one, as SF_CORRELATION gives."""
     return f"SQRT(SUMPRODUCT({charges},MMULT(DROP({matrix},1,1),{charges})))"
-
-
-def arguments(sheet: Sheet, at: str, name: str, formulas: Mapping[str, str], title: str, format: str = AMOUNT) -> None:
-    """Names and values that a function takes as one range, each linked to where it comes from."""
-    rows = [[label, formula] for label, formula in formulas.items()]
-    sheet.grid(at, [Column("name", TEXT), Column("value", format)], rows, name=name, title=title)

@@ -1,6 +1,7 @@
 """The sheets on which the user describes the insurer and the market."""
 
-from typing import NamedTuple, get_args
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, get_args
 
 from xlsolv.balance_sheet.classes import PORTFOLIOS
 from xlsolv.balance_sheet.liabilities import BUSINESSES, MEASURES
@@ -8,8 +9,8 @@ from xlsolv.standard_formula import LIFE_STRESSES
 from xlsolv.standard_formula.life import LAPSE_STRESSES
 from xlsolv.standard_formula.run_off import RUN_OFF_RISKS
 from xlsolv.standard_formula.scenario import EffectScenario
+from xlsolv.standard_formula.unit_linked import life_stresses
 
-from .. import market_data
 from ..kit import (
     AMOUNT,
     DATE,
@@ -17,7 +18,6 @@ from ..kit import (
     DECIMAL2,
     GENERAL,
     INTEGER,
-    PERCENT0,
     PERCENT2,
     PERCENT3,
     TEXT,
@@ -27,9 +27,13 @@ from ..kit import (
     Column,
     Input,
     OneOf,
+    Sheet,
 )
-from . import sample
-from .figures import POSITIVE, SPREAD
+from ..kit.blocks import Content
+from .figures import POSITIVE
+
+STRESSES = tuple(life_stresses())
+ASSET_OPTIONS = 'HSTACK({"regime";"currency";"valuation_date"},VSTACK(regime&"",currency,valuation_date))'
 
 
 class Holdings(NamedTuple):
@@ -37,41 +41,33 @@ class Holdings(NamedTuple):
     liabilities: Block
 
 
-def add_market_data(book: Book) -> None:
-    sheet = book.sheet("Market data", "Market data", market_data.SOURCE)
-    inputs = [
-        Input("ufr", "Ultimate forward rate", market_data.UFR, PERCENT2, Between(0, 0.1)),
-        Input("cra", "Credit risk adjustment", market_data.CRA, PERCENT2, Between(0, 0.01)),
-        Input("va", "VA, current rules", market_data.VA, PERCENT2, SPREAD),
-        Input("va_2027", "VA, 2027 rules (your own)", 0.0030, PERCENT2, SPREAD),
-        Input("last_liquid_point", "Last liquid point", market_data.LAST_LIQUID_POINT, INTEGER, Between(1, 150)),
-        Input("smoothing_point", "First smoothing point", market_data.LAST_LIQUID_POINT, INTEGER, Between(1, 150)),
-        Input("phase_in_year", "Year of phase-in, if permitted", None, INTEGER, Between(2027, 2200, whole=True)),
-        Input("instrument", "Quotes are", "swap", valid=OneOf("swap", "zero")),
-        Input("frequency", "Coupons a year", 1, INTEGER, Between(1, 52, whole=True)),
-    ]
-    sheet.inputs("B6", inputs, title="Curve of the reporting currency")
-    published = [
-        Input("eiopa_file", "Zip file or workbook", None),
-        Input("eiopa_country", "Country or currency", "EUR"),
-    ]
-    sheet.inputs("B17", published, title="EIOPA's publication")
-    sheet.note(
-        "B19:C25",
-        "With a file named here, the current curve and its VA are EIOPA's. So are the curves of other currencies, "
-        "unless you enter them on the right. The 2027 curve of the reporting currency always comes from the quotes. "
-        "With neither, there is only an approximate dollar curve for 31 December 2025, on More curves.",
+class Sample(NamedTuple):
+    """The insurer with which a template starts. Each table has its headers, in any order."""
+
+    figures: Mapping[str, Content]
+    tables: Mapping[str, Sequence[Sequence[Any]]]
+
+    def rows(self, table: str, columns: Sequence[Column]) -> list[list[Content]]:
+        headers, *rows = self.tables.get(table, [[]])
+        if unknown := set(headers) - {column.header for column in columns}:
+            raise ValueError(f"the table {table} has no column {', '.join(unknown)}")
+        return [[dict(zip(headers, row, strict=True)).get(column.header) for column in columns] for row in rows]
+
+    def table(self, sheet: Sheet, at: str, name: str, columns: Sequence[Column], title: str = "") -> Block:
+        return sheet.table(at, name, columns, self.rows(name, columns), title=title)
+
+
+def add_other_curves(book: Book) -> None:
+    subtitle = (
+        "Optional. While this table is empty, EIOPA's file gives them; without a file, see the dollar on More curves."
     )
-    weights = market_data.EXAMPLE_LLFR_WEIGHTS
-    quotes = [[tenor, rate, weights.get(tenor, 0)] for tenor, rate in market_data.SWAP_RATES.items()]
-    columns = [Column("maturity", GENERAL), Column("rate", PERCENT3, Between(-0.1, 0.5)), Column("weight", PERCENT0)]
-    sheet.table("E6", "quotes", columns, quotes, title="Quotes, with example weights")
+    sheet = book.sheet("Other currencies", "Shocked curves of other currencies", subtitle)
     rates = [Column(f"{shock}{va}", PERCENT3) for va in ("", "_va") for shock in ("base", "up", "down")]
     columns = [Column("currency", TEXT), Column("maturity"), *rates, Column("regime", TEXT, OneOf("current", "2027"))]
-    sheet.table("I6", "foreign_curves", columns, [], title="Shocked curves of other currencies, for each regime")
+    sheet.table("B6", "foreign_curves", columns, [], title="Spot rates before and after the shocks, for each regime")
 
 
-def add_tables(book: Book) -> Holdings:
+def add_tables(book: Book, sample: Sample, asset_columns: Sequence[Column] = ()) -> Holdings:
     subtitle = "All but deferred tax. You can also paste S.06.02 or a custodian's list here, with its own headers."
     sheet = book.sheet("Assets", "Assets", subtitle, freeze="C6")
     columns = [
@@ -91,7 +87,7 @@ def add_tables(book: Book) -> Holdings:
         Column("collateral", AMOUNT, POSITIVE),
         Column("ring_fence", TEXT),
     ]
-    assets = sheet.table("B5", "assets", columns, [[*line, *[None] * 5] for line in sample.assets()])
+    assets = sample.table(sheet, "B5", "assets", [*columns, *asset_columns])
     _add_funds(book)
 
     subtitle = "Best-estimate cash flows gross of reinsurance, payments positive, then the same after each life stress"
@@ -103,11 +99,11 @@ def add_tables(book: Book) -> Holdings:
         Column("block", TEXT),
         Column("measure", TEXT, OneOf(*MEASURES)),
         Column("currency", TEXT),
-        *(Column(stress, AMOUNT) for stress in sample.STRESSES),
+        *(Column(stress, AMOUNT) for stress in STRESSES),
         Column("ring_fence", TEXT),
     ]
-    liabilities = sheet.table("B5", "liabilities", columns, [[*flow, None] for flow in sample.liabilities()])
-    _add_entered_losses(book)
+    liabilities = sample.table(sheet, "B5", "liabilities", columns)
+    _add_entered_losses(book, sample)
     return Holdings(assets, liabilities)
 
 
@@ -120,18 +116,18 @@ def _add_funds(book: Book) -> None:
     columns += [Column("value", AMOUNT), Column("weight", PERCENT2)]
     columns += [*(Column(header, TEXT) for header in ("currency", "issuer", "rating")), Column("duration", DECIMAL2)]
     sheet.table("B7", "look_through", columns, [])
-    book.define("fund_holdings", '=IF(look_through_file="",look_through,look_through_file)')
+    book.define("funds_given", '=IF(look_through_file="",look_through,look_through_file)')
 
 
-def _add_entered_losses(book: Book) -> None:
+def _add_entered_losses(book: Book, sample: Sample) -> None:
     subtitle = "Losses from your own models, and what lower bonuses absorb. Reinsurance is a negative loss."
     sheet = book.sheet("Entered losses", "Entered losses", subtitle)
     amounts = [Column("loss", AMOUNT), Column("absorbed", AMOUNT, POSITIVE)]
     columns = [Column("risk", TEXT, OneOf(*LIFE_STRESSES)), *amounts, Column("block", TEXT), Column("reinsurer", TEXT)]
-    sheet.table("B6", "life_losses", columns, [[*row, None] for row in sample.LIFE_LOSSES], title="Life stresses")
+    sample.table(sheet, "B6", "life_losses", columns, "Life stresses")
     scenario = Column("scenario", TEXT, OneOf(*get_args(EffectScenario)))
     columns = [scenario, *amounts, *(Column(header, TEXT) for header in ("currency", "note", "ring_fence"))]
-    sheet.table("H6", "effects", columns, [[*row, None] for row in sample.EFFECTS], title="Market shocks")
+    sample.table(sheet, "H6", "effects", columns, "Market shocks")
 
     subtitle = "Optional: how the risk margin's SCR runs off, in any unit. scr serves every risk without a column."
     sheet = book.sheet("Run-off", "Your own run-off", subtitle)

@@ -1,6 +1,7 @@
 """What the reports share. They use the codes of EIOPA's templates, under labels of our own."""
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,18 +9,20 @@ from ..kit import TEXT, Book, Check, Column, Sheet, style
 from ..kit.blocks import Content
 from ..kit.canvas import Entry
 from .formulas import SIGNED, SUBTITLE
+from .tables import band, widths
 
-ROW = Column("Row", TEXT)
-LABEL = Column("", TEXT)
+_ROW = Column("Row", TEXT)
+_LABEL = Column("", TEXT)
 SHOCK_COLUMNS = {
-    "C0020": "Assets before",
-    "C0030": "Liabilities before",
-    "C0040": "Assets after",
-    "C0050": "Liabilities after, net of absorption",
-    "C0060": "Net charge",
-    "C0070": "Liabilities after, gross of it",
-    "C0080": "Gross charge",
+    "C0020": "Assets before the shock",
+    "C0030": "Liabilities before the shock",
+    "C0040": "Assets after the shock",
+    "C0050": "Liabilities after the shock, with loss absorption",
+    "C0060": "Net SCR",
+    "C0070": "Liabilities after the shock, without loss absorption",
+    "C0080": "Gross SCR",
 }
+_CODES = {"font_color": style.GREY, "bg_color": style.PALE, "bold": False}
 
 
 class Cells:
@@ -33,20 +36,31 @@ class Cells:
         return f"'{self._sheet}'!{letter}{self._top + 1 + self._rows.index(row)}"
 
 
-def report_sheet(book: Book, code: str, purpose: str, captions: Sequence[str], width: float) -> Sheet:
-    """A report's sheet. The labels of its columns, from D on, stand above their codes in row 7."""
-    widths = {"B": 8.0, "C": 36.0} | {chr(ord("D") + k): width for k in range(len(captions))}
-    sheet = book.sheet(code, code, purpose, widths=widths)
+def report_sheet(book: Book, code: str, purpose: str, columns: int, width: float, label_width: float) -> Sheet:
+    sheet = book.sheet(code, code, purpose, widths=widths("B", 8, label_width, *[width] * columns))
     sheet.note("B4", SUBTITLE)
-    _caption(sheet, 6, captions)
     return sheet
 
 
-def _caption(sheet: Sheet, row: int, captions: Sequence[str]) -> None:
-    look = style.NOTE | style.RIGHT | {"text_wrap": True, "valign": "bottom"}
-    for column, caption in enumerate(captions, 4):
-        sheet.canvas.put((row, column), Entry(caption, look, fits=False))
-    sheet.canvas.row_points[row] = 42 if max(map(len, captions)) > 26 else 28
+def coded_grid(
+    sheet: Sheet,
+    top: int,
+    name: str,
+    title: str,
+    headings: Mapping[str, str],
+    rows: Sequence[Sequence[Content]],
+    formats: Mapping[str, str] | None = None,
+    total: bool = False,
+) -> None:
+    """The columns' codes are in the row ``top``, below their headings. Each row starts with its code and label."""
+    width = sheet.canvas.widths[4]
+    lines = max(len(textwrap.wrap(heading, int(width), break_long_words=False)) for heading in headings.values())
+    band(sheet, f"B{top - 1}", ["", title, *headings.values()], lines=lines, texts=2)
+    columns = [_ROW, _LABEL, *(Column(code, (formats or {}).get(code, SIGNED)) for code in headings)]
+    sheet.grid(f"B{top}", columns, rows, name=name, total=total)
+    entries = sheet.canvas.entries
+    for j in range(2, 2 + len(columns)):
+        entries[top, j] = replace(entries[top, j], style=entries[top, j].style | _CODES)
 
 
 @dataclass(frozen=True)
@@ -83,14 +97,12 @@ def add_report(
     *,
     note: str = "",
     blank_if: tuple[str, str] | None = None,
-    width: float = 15,
+    width: float = 16,
     label_width: float = 50,
 ) -> None:
     """A report of several tables, one below the other. ``blank_if`` is when it does not apply, and what it says."""
     count = max(len(part.columns) for part in parts)
-    widths = {"B": 8.0, "C": label_width} | {chr(ord("D") + k): width for k in range(count)}
-    sheet = book.sheet(code, code, purpose, widths=widths)
-    sheet.note("B4", SUBTITLE)
+    sheet = report_sheet(book, code, purpose, count, width, label_width)
     if blank_if:
         sheet.canvas.put((5, 2), Entry(f'=IF({blank_if[0]},"{blank_if[1]}","")', {"bold": True}, fits=False))
     addresses: dict[tuple[str, str], str] = {}
@@ -106,15 +118,12 @@ def add_report(
         return f'=IF({blank_if[0]},"{otherwise}",{text})' if blank_if else f"={text}"
 
     for part, at in zip(parts, tops, strict=True):
-        _caption(sheet, at - 1, list(part.columns.values()))
-        sheet.canvas.put((at - 1, 2), Entry(part.title, style.HEADING | {"valign": "bottom"}, fits=False))
         lines: list[list[Content]] = []
         for row in part.rows:
             texts = dict.fromkeys(part.columns, row.formulas) if isinstance(row.formulas, str) else row.formulas
             cells = (formula(texts[column], row.code, column) if column in texts else None for column in part.columns)
             lines.append([row.code, row.label, *cells])
-        columns = [ROW, LABEL, *(Column(column, part.formats.get(column, SIGNED)) for column in part.columns)]
-        sheet.grid(f"B{at}", columns, lines, name=part.name)
+        coded_grid(sheet, at, part.name, part.title, part.columns, lines, part.formats)
         _stress_rows(sheet, at, part)
     if note:
         sheet.note(f"B{top - 1}:{chr(ord('C') + count)}{top + 1}", note)

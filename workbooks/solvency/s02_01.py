@@ -125,10 +125,12 @@ _CHECKS = {
     "R0510, R0600 and R0690 are the provisions on Own funds": agree(
         "[R0510,C0010]+[R0600,C0010]+[R0690,C0010]", "provisions"
     ),
-    "R0270 equals the ceded provisions on Figures": agree("[R0270,C0010]", "[R0280,C0010]+[R0310,C0010]+[R0340,C0010]"),
+    "R0270 equals the reinsurers' share of the best estimates": agree(
+        "[R0270,C0010]", "[R0280,C0010]+[R0310,C0010]+[R0340,C0010]"
+    ),
 }
 _NOTE = (
-    "A line of Assets stands in the row that its class or CIC gives, or in that of its column balance_sheet_item. The "
+    "A line of Assets stands in the row that its class or CIC gives, or in that of its own column for it. The "
     "transitional deduction is taken from the best estimates, in proportion to them."
 )
 

@@ -53,7 +53,7 @@ _ROWS = [
     Row("R0100", "Risk margin", _MARGINS),
     Row("R0120", "Transitional deduction", _split("deduction", "-")),
     Row("R0200", "Technical provisions", _by_line("[R0100]", "+[R0030{0}]+[R0120{0}]"), total=True),
-    Row("R0210", "The same, net", _by_line("[R0200]", "-[R0080{0}]")),
+    Row("R0210", "Technical provisions, net", _by_line("[R0200]", "-[R0080{0}]")),
 ]
 _NON_LIFE = "+".join(
     f"{detail(f'{line}.best_estimate')}+{detail(f'{line}.risk_margin')}-{detail(f'{line}.deduction')}"
@@ -70,7 +70,7 @@ _NOTE = (
 )
 
 
-def add(book: Book) -> None:
+def add(book: Book, width: float) -> None:
     parts = [Part("s12_01", "By line of business", _COLUMNS, _ROWS)]
     purpose = "Technical provisions of life and SLT health insurance"
-    add_report(book, "S.12.01", purpose, parts, _CHECKS, note=_NOTE, width=11, label_width=23)
+    add_report(book, "S.12.01", purpose, parts, _CHECKS, note=_NOTE, width=width, label_width=23)

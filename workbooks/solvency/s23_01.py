@@ -55,8 +55,8 @@ _FUNDS = [
     _eligible("R0550", "Eligible for the MCR", 4, 3),
     Row("R0580", "SCR", {"C0010": look_up("scr_summary", "scr")}),
     Row("R0600", "MCR", {"C0010": look_up("mcr_summary", "mcr")}),
-    Row("R0620", "Cover of the SCR", {"C0010": "[R0540]/[R0580]"}, total=True, format=SHARE),
-    Row("R0640", "Cover of the MCR", {"C0010": "[R0550]/[R0600]"}, total=True, format=SHARE),
+    Row("R0620", "SCR ratio", {"C0010": "[R0540]/[R0580]"}, total=True, format=SHARE),
+    Row("R0640", "MCR ratio", {"C0010": "[R0550]/[R0600]"}, total=True, format=SHARE),
 ]
 _RESERVE = [
     Row("R0700", "Assets less liabilities", "excess_of_assets"),

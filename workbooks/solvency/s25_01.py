@@ -1,34 +1,34 @@
 """S.25.01: the SCR, with its cross-checks."""
 
-from ..kit import Book, Check, Column
-from .formulas import SIGNED, agree, look_up, square_root_rule
+from ..kit import Book, Check
+from .formulas import agree, look_up, square_root_rule
 from .recalculations import figure
-from .report_layout import LABEL, ROW, Cells, report_sheet
+from .report_layout import Cells, coded_grid, report_sheet
 from .s26_01 import s26_cell
 
 _MODULES = {
-    "R0010": ("Market", "market"),
-    "R0020": ("Default of counterparties", "default"),
-    "R0030": ("Life insurance", "life"),
-    "R0040": ("Health insurance", "health"),
-    "R0050": ("Non-life insurance", "non_life"),
+    "R0010": ("Market risk", "market"),
+    "R0020": ("Counterparty default risk", "default"),
+    "R0030": ("Life underwriting risk", "life"),
+    "R0040": ("Health underwriting risk", "health"),
+    "R0050": ("Non-life underwriting risk", "non_life"),
 }
 _BASIC = {
     "R0060": ("Benefit of diversification", "net_diversification", "diversification"),
-    "R0070": ("Intangibles", "intangibles", "intangibles"),
+    "R0070": ("Intangible asset risk", "intangibles", "intangibles"),
     "R0100": ("Basic SCR", "net_bscr", "bscr"),
 }
 _STEPS = {
     "R0120": ("Ring-fenced funds and matching portfolios", look_up("scr_summary", "ring_fencing")),
-    "R0130": ("Operational", look_up("scr_summary", "operational")),
-    "R0140": ("Absorbed by technical provisions", look_up("scr_summary", "lac_tp")),
-    "R0150": ("Absorbed by deferred taxes", look_up("scr_summary", "lac_dt")),
+    "R0130": ("Operational risk", look_up("scr_summary", "operational")),
+    "R0140": ("Loss absorption by technical provisions", look_up("scr_summary", "lac_tp")),
+    "R0150": ("Loss absorption by deferred taxes", look_up("scr_summary", "lac_dt")),
     "R0200": ("SCR before any add-on", f"{look_up('scr_summary', 'scr')}-add_on"),
-    "R0210": ("Add-on", "add_on"),
+    "R0210": ("Capital add-on", "add_on"),
     "R0220": ("SCR", look_up("scr_summary", "scr")),
 }
 _cell = Cells("S.25.01", 7, [*_MODULES, *_BASIC], ("C0030", "C0040"))
-s25_step = Cells("S.25.01", 17, list(_STEPS), ("C0100",))
+s25_step = Cells("S.25.01", 18, list(_STEPS), ("C0100",))
 _OTHER = {
     "R0410": ("Notional SCR of the remaining part", 'VLOOKUP("remaining part",ring_fenced,8,FALSE)'),
     "R0420": (
@@ -44,30 +44,26 @@ _TAXES = {
     "R0600": ("Deferred tax asset before the loss", "=MAX(-deferred_tax,0)", None),
     "R0620": ("   from temporary differences", "=MAX(-deferred_tax,0)", None),
     "R0630": ("Deferred tax liability before the loss", "=MAX(deferred_tax,0)", None),
-    "R0640": ("Absorbed by deferred taxes", None, f"=-({_RELIEF})"),
+    "R0640": ("Loss absorption by deferred taxes", None, f"=-({_RELIEF})"),
     "R0650": ("   as the liability falls", None, f"=-{_FROM_LIABILITY}"),
     "R0660": ("   through future profits", None, f"={_FROM_LIABILITY}-({_RELIEF})"),
 }
-_benefits = Cells("S.25.01", 26, list(_OTHER), ("C0100",))
+_benefits = Cells("S.25.01", 28, list(_OTHER), ("C0100",))
 
 
 def add(book: Book) -> None:
-    sheet = report_sheet(
-        book, "S.25.01", "The SCR by the standard formula", ("Net of absorption by provisions", "Gross of it"), 15
-    )
+    sheet = report_sheet(book, "S.25.01", "The SCR by the standard formula", 2, 20, 50)
     rows = [
         [row, label, *("=" + look_up("modules", name, k) for k in (3, 2))] for row, (label, name) in _MODULES.items()
     ]
     rows += [[row, label, *("=" + look_up("scr_summary", n) for n in names)] for row, (label, *names) in _BASIC.items()]
-    columns = [ROW, LABEL, Column("C0030", SIGNED), Column("C0040", SIGNED)]
-    sheet.grid("B7", columns, rows, name="s25_01", total=True)
-    columns = [ROW, LABEL, Column("C0100", SIGNED)]
+    coded_grid(sheet, 7, "s25_01", "The basic SCR", {"C0030": "Net SCR", "C0040": "Gross SCR"}, rows, total=True)
     rows = [[row, label, f"={formula}"] for row, (label, formula) in _STEPS.items()]
-    sheet.grid("B17", columns, rows, name="s25_01_steps", total=True)
+    coded_grid(sheet, 18, "s25_01_steps", "From the basic SCR to the SCR", {"C0100": "Amount"}, rows, total=True)
     rows = [[row, label, f"={formula}"] for row, (label, formula) in _OTHER.items()]
-    sheet.grid("B26", columns, rows, name="s25_01_other")
-    columns = [ROW, LABEL, Column("C0110", SIGNED), Column("C0130", SIGNED)]
-    sheet.grid("B31", columns, [[row, *cells] for row, cells in _TAXES.items()], name="s25_01_taxes")
+    coded_grid(sheet, 28, "s25_01_other", "Other information", {"C0100": "Amount"}, rows)
+    headings = {"C0110": "Before the shock", "C0130": "Loss absorption"}
+    coded_grid(sheet, 34, "s25_01_taxes", "Deferred taxes", headings, [[row, *cells] for row, cells in _TAXES.items()])
 
     def aggregated(column: str) -> str:
         modules = f"{_cell('R0010', column)}:{_cell('R0050', column).partition('!')[2]}"
@@ -93,4 +89,4 @@ def add(book: Book) -> None:
             "R0220 equals the SCR of the recalculation in one call", agree(s25_step("R0220", "C0100"), figure("scr"))
         ),
     ]
-    sheet.checks("B40", checks, title="Cross-checks", span=3)
+    sheet.checks("B43", checks, title="Cross-checks", span=3)

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ..kit import Book, Check, Column
+from ..kit import Book, Check
 from ..kit.blocks import Content
-from .formulas import SIGNED, agree, look_up, square_root_rule
+from .formulas import agree, look_up, square_root_rule
 from .modules import Market
-from .report_layout import LABEL, ROW, SHOCK_COLUMNS, Cells, report_sheet
+from .report_layout import SHOCK_COLUMNS, Cells, coded_grid, report_sheet
 
-# Each row's label, the table on Market risk that holds it, and its name there.
+# Each row's label, the table on Workings that holds it, and its name there.
 _ROWS = {
     "R0100": ("Interest rates", "market_modules", "interest"),
     "R0110": ("   Rates fall", "scenarios", "interest_down"),
@@ -46,7 +46,7 @@ s26_cell = Cells("S.26.01", 7, [*_ROWS, "R0700", "R0800"], list(SHOCK_COLUMNS))
 
 
 def add(book: Book, market: Market) -> None:
-    sheet = report_sheet(book, "S.26.01", "Market risk, shock by shock", list(SHOCK_COLUMNS.values()), 15)
+    sheet = report_sheet(book, "S.26.01", "Market risk, shock by shock", len(SHOCK_COLUMNS), 16, 32)
     rows: list[list[Content]] = [
         [row, label, *(f"={look_up(table, name, k)}" if k else None for k in _SOURCES[table])]
         for row, (label, table, name) in _ROWS.items()
@@ -56,8 +56,7 @@ def add(book: Book, market: Market) -> None:
     gross_diversification = "=" + look_up("market_summary", "diversification")
     rows.append(["R0700", "Benefit of diversification", *[None] * 4, net_diversification, None, gross_diversification])
     rows.append(["R0800", "Market risk", *[None] * 4, f"={net}", None, f"={gross}"])
-    columns = [ROW, LABEL, *(Column(code, SIGNED) for code in SHOCK_COLUMNS)]
-    sheet.grid("B7", columns, rows, name="s26_01", total=True)
+    coded_grid(sheet, 7, "s26_01", "Shock by shock", SHOCK_COLUMNS, rows, total=True)
     sheet.note("B34", "Credit derivatives (R0420) are not revalued here: enter their loss or gain on Entered losses.")
     sheet.checks("B37", _checks(market), title="Cross-checks", span=6)
 

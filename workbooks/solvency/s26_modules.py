@@ -19,7 +19,7 @@ def add_default(book: Book) -> None:
         return Row(f"R0{10 + rank}0", f"Number {rank}", formulas)
 
     names = {"C0020": "Name", "C0030": "Code", "C0050": "Loss given default", "C0060": "Probability of default"}
-    charges = {"C0050": "Loss given default", "C0070": "Net charge", "C0080": "Gross charge"}
+    charges = {"C0050": "Loss given default", "C0070": "Net SCR", "C0080": "Gross SCR"}
     rows = [
         Row("R0100", "Type 1 exposures", {"C0080": detail("default.type1")}),
         Row("R0300", "Type 2 exposures", {"C0080": detail("default.type2")}),
@@ -57,7 +57,7 @@ def add_default(book: Book) -> None:
     }
     note = (
         "A name that has no code in the table on Figures is given one of your own, SC/ and its name. The sheet Default "
-        "risk leaves out what a reinsurer's rows among the entered life losses add to its loss given default."
+        "risk leaves out what a reinsurer's payments in the life stresses add to its loss given default."
     )
     add_report(book, "S.26.02", "Counterparty default risk", parts, checks, note=note, width=24, label_width=36)
 

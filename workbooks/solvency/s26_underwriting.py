@@ -10,8 +10,8 @@ from .report_layout import SHOCK_COLUMNS, Part, Row, add_report, summed
 from .segments import SEGMENT_LABELS
 
 _SEGMENT_CAPTIONS = (
-    "Own deviation of premium risk", "Own deviation of reserve risk",
-    "Volume of premium risk", "Volume of reserve risk", "Factor for the spread over regions", "Volume of both",
+    "Own standard deviation of premium risk", "Own standard deviation of reserve risk",
+    "Volume of premium risk", "Volume of reserve risk", "Geographical diversification", "Total volume",
 )  # fmt: skip
 _NOTE = (
     "The liabilities and assets are the whole best estimate and the reinsurers' share of it. Each loss is net of "
@@ -43,7 +43,7 @@ def _common_rows(module: str, lines: Sequence[str], disability: Sequence[Row]) -
         Row("R0400", "Lapses", _charges(f"{total}.lapse")),
         _shock("R0410", "   They rise", f"{module}.lapse_up", lines),
         _shock("R0420", "   They fall", f"{module}.lapse_down", lines),
-        _shock("R0430", "   Many at once", f"{module}.mass_lapse", lines),
+        _shock("R0430", "   Mass lapse", f"{module}.mass_lapse", lines),
         _shock("R0500", "Expenses", f"{module}.expense", lines),
         _shock("R0600", "Revision of annuities", f"{module}.revision", lines),
     ]
@@ -89,14 +89,14 @@ def _segments(
         for k, segment in enumerate(segments)
     ]
     rows.append(Row(last[0], "All segments", {columns[5]: summed(*(row.code for row in rows))}, total=True))
-    rows.append(Row(last[1], "Their combined deviation", {columns[0]: detail(f"{module}.premium_reserve.sigma")}))
+    rows.append(Row(last[1], "Combined standard deviation", {columns[0]: detail(f"{module}.premium_reserve.sigma")}))
     formats = dict.fromkeys((columns[0], columns[1], columns[4]), SHARE)
     return Part(name, "Premium and reserve risk", dict(zip(columns, _SEGMENT_CAPTIONS, strict=True)), rows, formats)
 
 
 def _amounts(name: str, title: str, column: str, rows: Mapping[str, tuple[str, str]], total: bool = False) -> Part:
     lines = [Row(code, *row, total=total and code == list(rows)[-1]) for code, row in rows.items()]
-    return Part(name, title, {column: "Charge"}, lines)
+    return Part(name, title, {column: "SCR"}, lines)
 
 
 def add_health(book: Book) -> None:
@@ -115,9 +115,9 @@ def add_health(book: Book) -> None:
     ]
     pair, perils = ("C0250", "C0260"), ("R1500", "R1510", "R1520")
     catastrophes = [
-        Row("R1500", "An accident to a crowd", _charges("health.mass_accident", *pair)),
-        Row("R1510", "An accident at one workplace", _charges("health.accident_concentration", *pair)),
-        Row("R1520", "A pandemic", _charges("health.pandemic", *pair)),
+        Row("R1500", "Mass accident", _charges("health.mass_accident", *pair)),
+        Row("R1510", "Accident concentration", _charges("health.accident_concentration", *pair)),
+        Row("R1520", "Pandemic", _charges("health.pandemic", *pair)),
         Row("R1530", "Benefit of diversification", f"IF({summed(*perils)}=0,0,[R1540]-({summed(*perils)}))"),
         Row("R1540", "Health catastrophe risk", _charges("health.catastrophe", *pair), total=True),
     ]
@@ -142,8 +142,8 @@ def add_health(book: Book) -> None:
         _amounts("s26_04_premium", "", "C0180", {"R1100": ("Premium and reserve risk", premium_reserve)}),
         _lapse("s26_04_lapse", "R1200", "C0190 C0200 C0210 C0220 C0230", "non_life_health", "health.nslt_lapse.gross"),
         _amounts("s26_04_nslt", "Non-SLT health", "C0240", nslt, total=True),
-        Part("s26_04_catastrophe", "Catastrophes", {"C0250": "Net charge", "C0260": "Gross charge"}, catastrophes),
-        Part("s26_04_total", "The module", {"C0270": "Net charge", "C0280": "Gross charge"}, whole),
+        Part("s26_04_catastrophe", "Catastrophes", {"C0250": "Net SCR", "C0260": "Gross SCR"}, catastrophes),
+        Part("s26_04_total", "The module", {"C0270": "Net SCR", "C0280": "Gross SCR"}, whole),
     ]
     checks = {
         "R1400 follows from R1100 and R1200": agree("[R1400,C0240]", "SQRT([R1100,C0180]^2+[R1200,C0230]^2)"),
@@ -165,7 +165,10 @@ def _lapse(name: str, code: str, codes: str, line: str, loss: str) -> Part:
         f"[{owed}]+[{charge}]",
         detail(loss),
     )
-    captions = ("Assets before", "Liabilities before", "Assets after", "Liabilities after", "Charge")
+    captions = (
+        *(f"{side} {when} the shock" for when in ("before", "after") for side in ("Assets", "Liabilities")),
+        "SCR",
+    )
     row = Row(code, "Lapse risk", dict(zip(columns, formulas, strict=True)))
     return Part(name, "", dict(zip(columns, captions, strict=True)), [row])
 

@@ -7,6 +7,7 @@ from .formulas import agree, detail, law, look_up
 from .recalculations import figure
 from .report_layout import Part, Row, add_report
 from .segments import SEGMENT_LABELS
+from .workings import ceded_share
 
 _SEGMENT_ROWS = {f"R{10 * k:04}": segment for k, segment in enumerate(MCR_FACTORS, 2)}
 # Each row's label, its factor on Law, and its volume.
@@ -17,10 +18,10 @@ _LIFE = {
     "R0240": (
         "Other life and SLT health",
         "other",
-        f"{figure('be_other')}+{figure('be_health')}-ceded_other-ceded_health",
+        f"{figure('be_other')}+{figure('be_health')}-{ceded_share('other')}-ceded_health",
     ),
 }
-_AT_RISK = "MAX(capital_at_risk,0)"
+_AT_RISK = "MAX(all_capital_at_risk,0)"
 _NOTE = "Best estimates and premiums are net of reinsurance, and at least zero."
 
 
@@ -31,11 +32,11 @@ def _linear_life(provisions: str, at_risk: str) -> str:
 
 def _whole(name: str, column: str, linear: str) -> Part:
     rows = [
-        Row("R0300", "By the linear formula", linear),
+        Row("R0300", "Linear MCR", linear),
         Row("R0310", "SCR", look_up("scr_summary", "scr")),
-        Row("R0320", "Upper bound", f"{law('mcr_upper_share')}*[R0310]"),
-        Row("R0330", "Lower bound", f"{law('mcr_lower_share')}*[R0310]"),
-        Row("R0340", "Within the bounds", "MIN(MAX([R0300],[R0330]),[R0320])"),
+        Row("R0320", "MCR cap", f"{law('mcr_upper_share')}*[R0310]"),
+        Row("R0330", "MCR floor", f"{law('mcr_lower_share')}*[R0310]"),
+        Row("R0340", "Combined MCR", "MIN(MAX([R0300],[R0330]),[R0320])"),
         Row("R0350", "Absolute floor", "mcr_floor"),
         Row("R0400", "MCR", "MAX([R0340],[R0350])", total=True),
     ]
@@ -106,15 +107,15 @@ def add_composite(book: Book) -> None:
     notional = [
         Row(
             "R0500",
-            "By the linear formula",
+            "Linear MCR",
             {"C0140": "[R0010,C0010]+[R0200,C0070]", "C0150": "[R0010,C0020]+[R0200,C0080]"},
         ),
         Row("R0510", "Share of the SCR, without add-on", f"IF({linear}=0,0,([R0310,C0130]-add_on)*[R0500]/({linear}))"),
         *(
             Row(code, label, f"IF({linear}=0,0,[{whole},C0130]*[R0500]/({linear}))")
-            for code, label, whole in (("R0520", "Upper bound", "R0320"), ("R0530", "Lower bound", "R0330"))
+            for code, label, whole in (("R0520", "MCR cap", "R0320"), ("R0530", "MCR floor", "R0330"))
         ),
-        Row("R0540", "Within the bounds", "MIN(MAX([R0500],[R0530]),[R0520])"),
+        Row("R0540", "Combined MCR", "MIN(MAX([R0500],[R0530]),[R0520])"),
         Row("R0550", "Absolute floor", {"C0140": "mcr_floor_non_life", "C0150": "mcr_floor_life"}),
         Row("R0560", "Notional MCR", "MAX([R0540],[R0550])", total=True),
     ]

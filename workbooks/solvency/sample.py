@@ -1,4 +1,4 @@
-"""A fictitious life insurer, in thousands of euro."""
+"""The sample of ``solvency``: a fictitious life insurer, in thousands of euro."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -10,8 +10,8 @@ from xlsolv.life import LifeStress
 from xlsolv.standard_formula.unit_linked import life_stresses
 
 from ..kit.blocks import Content
+from .inputs import STRESSES, Sample
 
-STRESSES = tuple(life_stresses())
 Rows = list[list[Content]]
 
 # Name, class, issuer, rating, nominal, price, coupon and maturity.
@@ -59,8 +59,7 @@ _OTHER_ASSETS = (
 MODEL_POINTS: Rows = [[400, 40, 20, 200, 20, 200], [350, 45, 15, 280, 15, 270], [250, 50, 10, 288, 0, 300]]
 
 
-def assets() -> Rows:
-    """name, asset_class, value, currency, issuer, rating, duration, portfolio, nominal, coupon, maturity and lgd."""
+def _assets() -> Rows:
     bonds: Rows = []
     for name, kind, issuer, rating, nominal, price, coupon, maturity in _BONDS:
         terms: list[Content] = [nominal, coupon, dt.date.fromisoformat(maturity)]
@@ -107,8 +106,7 @@ _BLOCKS = (
 )
 
 
-def liabilities() -> Rows:
-    """time, amount, business, block, measure, currency, and the amount under each of ``STRESSES``."""
+def _liabilities() -> Rows:
     stresses = (LifeStress(), *life_stresses().values())
     rows: Rows = []
     for block in _BLOCKS:
@@ -123,14 +121,49 @@ def liabilities() -> Rows:
     return rows
 
 
-LIFE_LOSSES: Rows = [
+_LIFE_LOSSES: Rows = [
     ["disability", 2_400, 0, "waiver of premium"],
     ["revision", 600, 0, "accident annuities"],
     ["expense", 0, 2_500, "savings"],
 ]
-EFFECTS: Rows = [
+_EFFECTS: Rows = [
     ["interest_down", 9_000, 4_000, None, "Guarantees of the savings policies"],
     ["equity_type1", 0, 11_000, None, "Lower bonuses"],
     ["property", 0, 7_000, None, "Lower bonuses"],
     ["spread", 0, 14_000, None, "Lower bonuses"],
 ]
+_FIGURES: dict[str, Content] = {
+    "company": "Sample Life (fictitious)",
+    "amounts_in": "thousands",
+    "symmetric_adjustment": 0.079,
+    "transitional_deduction": 30_000,
+    "health": 6_500,
+    "life_premiums": 96_000,
+    "life_premiums_previous": 91_000,
+    "linked_expenses": 1_400,
+    "tax_rate": 0.25,
+    "tax_basis_net_assets": 215_000,
+    "ceded_other": 12_000,
+    "mcr_floor": 4_000,
+    "capital_at_risk": 2_400_000,
+    "other_liabilities": 38_000,
+    "foreseeable_dividends": 15_000,
+    "tier1_restricted": 20_000,
+    "tier2": 60_000,
+    "share_capital": 50_000,
+    "share_premium": 25_000,
+    "linked_with_guarantees": 1,
+}
+
+
+def sample() -> Sample:
+    tables: dict[str, tuple[str, Rows]] = {
+        "assets": (
+            "name asset_class value currency issuer rating duration portfolio nominal coupon maturity lgd",
+            _assets(),
+        ),
+        "liabilities": (f"time amount business block measure currency {' '.join(STRESSES)}", _liabilities()),
+        "life_losses": ("risk loss absorbed block", _LIFE_LOSSES),
+        "effects": ("scenario loss absorbed currency note", _EFFECTS),
+    }
+    return Sample(_FIGURES, {name: [headers.split(), *rows] for name, (headers, rows) in tables.items()})

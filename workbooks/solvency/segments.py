@@ -1,13 +1,12 @@
 """The sheets on which the user describes non-life and health business."""
 
-from collections.abc import Iterable
-
+from xlsolv.balance_sheet import ASSET_CLASSES
 from xlsolv.standard_formula.health import HEALTH_LOSSES
 from xlsolv.standard_formula.minimum import ACTIVITIES
 from xlsolv.standard_formula.non_life import NON_LIFE_LOSSES
 from xlsolv.standard_formula.underwriting_tables import HEALTH_SEGMENTS, MCR_FACTORS, NON_LIFE_SEGMENTS
 
-from ..kit import AMOUNT, GENERAL, INTEGER, PERCENT1, TEXT, Book, Column, OneOf, Sheet
+from ..kit import AMOUNT, GENERAL, INTEGER, PERCENT1, TEXT, Book, Column, OneOf
 from ..kit.blocks import Content
 
 SEGMENT_LABELS = {
@@ -37,28 +36,39 @@ _VOLUMES = [
 
 
 def add(book: Book) -> None:
-    subtitle = "business, net of reinsurance: premiums to be earned in the next 12 months, and claims reserves"
+    subtitle = (
+        "business, net of reinsurance: premiums to be earned in the next 12 months, and claims reserves. See Lists."
+    )
     sheet = book.sheet("Non-life", "Non-life business", f"Non-life {subtitle}", widths={"B": 28, "M": 20})
     cover = Column("non_proportional", TEXT, OneOf("yes", "no"))
     sheet.table("B6", "non_life_volumes", [*_VOLUMES, cover], [], title="Premiums and reserves")
     losses = [Column("risk", TEXT, OneOf(*NON_LIFE_LOSSES)), Column("loss", AMOUNT)]
     sheet.table("M6", "non_life_losses", losses, [], title="Lapse and catastrophe losses")
-    _list(sheet, "P6", "Segments of Annex II", (segment.name for segment in NON_LIFE_SEGMENTS))
 
     sheet = book.sheet("Health", "Health business", f"Health {subtitle}", widths={"B": 24, "L": 24})
     sheet.table("B6", "health_volumes", _VOLUMES, [], title="Premiums and reserves of non-SLT health")
     losses = [Column("risk", TEXT, OneOf(*HEALTH_LOSSES)), Column("loss", AMOUNT), Column("absorbed", AMOUNT)]
     sheet.table("L6", "health_losses", [*losses, Column("block", TEXT)], [], title="SLT, lapse and catastrophe losses")
-    _list(sheet, "Q6", "Segments of Annex XIV", (segment.name for segment in HEALTH_SEGMENTS))
 
-    subtitle = "Non-life and non-SLT health, net of reinsurance. premiums are those written in the last 12 months."
+    subtitle = "Non-life and non-SLT health, net of reinsurance. The premiums are those written in the last 12 months."
     sheet = book.sheet("MCR segments", "Segments of the MCR", subtitle, widths={"B": 28})
     columns = [Column("segment", TEXT), Column("best_estimate", AMOUNT), Column("premiums", AMOUNT)]
     columns.append(Column("activity", TEXT, OneOf(*ACTIVITIES)))
     sheet.table("B6", "mcr_volumes", columns, [], title="Best estimates and premiums")
-    _list(sheet, "H6", "Segments of Annex XIX", MCR_FACTORS)
+    _add_lists(book)
 
 
-def _list(sheet: Sheet, at: str, title: str, names: Iterable[str]) -> None:
-    rows: list[list[Content]] = [[name, number] for number, name in enumerate(names, 1)]
-    sheet.grid(at, [Column("Enter the name", TEXT), Column("or number", INTEGER)], rows, title=title)
+def _add_lists(book: Book) -> None:
+    sheet = book.sheet("Lists", "Lists", "What to type as a segment, by name or number, and as a class of asset")
+    annexes = {
+        "Non-life, Annex II": [segment.name for segment in NON_LIFE_SEGMENTS],
+        "Health, Annex XIV": [segment.name for segment in HEALTH_SEGMENTS],
+        "MCR, Annex XIX": list(MCR_FACTORS),
+    }
+    rows: list[list[Content]] = [
+        [label, name, *(names.index(name) + 1 if name in names else None for names in annexes.values())]
+        for name, label in SEGMENT_LABELS.items()
+    ]
+    sheet.grid("B5", [Column("Segment", TEXT), Column("Name", TEXT), *(Column(a, INTEGER) for a in annexes)], rows)
+    sheet.grid("H5", [Column("Class of asset", TEXT)], [[name] for name in (*ASSET_CLASSES, "fund")])
+    sheet.canvas.names_in |= {3, 8}

@@ -1,20 +1,23 @@
 """The unit-linked policies, and their losses on each set of curves."""
 
+from xlsolv.functions.registry import find
 from xlsolv.internal_model import Economy
 from xlsolv.life import SAMPLE_MORTALITY, Terms
 
-from ..kit import AMOUNT, DECIMAL1, INTEGER, PERCENT0, PERCENT2, Between, Book, Column, Input, OneOf
+from ..kit import AMOUNT, DECIMAL1, INTEGER, PERCENT0, PERCENT2, TEXT, Between, Book, Column, Input, OneOf, Source
 from . import sample
-from .formulas import SIGNED
+from .formulas import SIGNED, look_up
+from .model import VALUATIONS, PolicyModel
+from .workings import Workings
 
-# The name of each valuation, its title, its curves and its rules.
-_VALUATIONS = (
-    ("linked_today", "Current rules", "shocks_today", "current"),
-    ("linked_extrapolated", "Bridge: new curve", "shocks_extrapolated", "current"),
-    ("linked_reshocked", "Bridge: new shocks", "shocks_2027", "current"),
-    ("linked_2027", "2027 rules", "shocks_2027", "2027"),
-    ("linked_final", "2027 without phase-in", "shocks_final", "2027"),
-)
+MODEL = PolicyModel("linked", f"-IF(use_linked_model,{look_up('linked_unphased', 'pvfp')},0)")
+FOR_SENSITIVITIES = {
+    "linked_assumptions": "assumptions",
+    "linked_model_points": 'IF(use_linked_model,model_points,"")',
+    "linked_mortality": "mortality",
+}
+# The policies are valued without the VA, so a new VA changes nothing.
+_VALUATIONS = [valuation for valuation in VALUATIONS if valuation.suffix != "_new_va"]
 
 
 def add_policies(book: Book) -> None:
@@ -41,15 +44,31 @@ def add_policies(book: Book) -> None:
     sheet.table("F6", "model_points", columns, sample.MODEL_POINTS, title="Model points, amounts per policy")
     rates = list(enumerate(SAMPLE_MORTALITY.qx.tolist(), SAMPLE_MORTALITY.first_age))
     sheet.table("M6", "mortality", [Column("age", INTEGER), Column("qx", PERCENT2, share)], rates, title="Mortality")
+    tables = (("model_points", "Unit-linked model points", True), ("mortality", "Mortality", False))
+    sources = [Source(name, label=label, dated=dated, used="use_linked_model") for name, label, dated in tables]
+    book.track("Linked policies", *sources, Source("assumptions", dated=False, used="use_linked_model"))
 
 
-def add_losses(book: Book) -> None:
+def add_losses(book: Book, workings: Workings) -> None:
+    for suffix, title, curves, regime in _VALUATIONS:
+        tables = f"{curves},symmetric_adjustment,assumptions,model_points,mortality"
+        call = f'SF_UNIT_LINKED_LOSSES({tables},"summary","regime={regime}; pairs="&pairs)'
+        formats = {"value": SIGNED, "std_error": DECIMAL1, "equity_share": PERCENT0}
+        workings.result(
+            f"linked{suffix}", f"Unit-linked model. {title}", f'=IF(use_linked_model,{call},"")', 15, formats
+        )
+    book.define("linked_new_va", "=linked_extrapolated")
+    MODEL.define_chosen(book)
+
     subtitle = "Future profits and their fall under each shock, valued without VA on every curve that a report needs"
     sheet = book.sheet("Linked losses", "Unit-linked losses", subtitle)
-    for column, (name, title, curves, regime) in zip("BFJNR", _VALUATIONS, strict=True):
-        options = f'"regime={regime}; pairs="&pairs'
-        tables = f"{curves},symmetric_adjustment,assumptions,model_points,mortality"
-        call = f'SF_UNIT_LINKED_LOSSES({tables},"summary",{options})'
-        formats = {"value": SIGNED, "std_error": DECIMAL1, "equity_share": PERCENT0}
-        sheet.result(f"{column}6", f'=IF(use_linked_model,{call},"")', name=name, formats=formats, title=title)
-    book.define("linked", "=IF(is_2027,linked_2027,linked_today)")
+    function = find("SF_UNIT_LINKED_LOSSES")
+    rows = [
+        [
+            function.labels[name].text,
+            *(f"=IF(use_linked_model,{look_up('linked' + each.suffix, name)},0)" for each in _VALUATIONS),
+        ]
+        for name in function.summary
+        if function.labels[name].format == AMOUNT
+    ]
+    sheet.grid("B5", [Column("Figure", TEXT), *(Column(each.title, SIGNED) for each in _VALUATIONS)], rows)
