@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from xlsolv.errors import InputError
+from xlsolv.functions import Table
 from xlsolv.inputs import (
     FLAG,
     FRACTION,
@@ -25,7 +26,7 @@ from xlsolv.inputs import (
 from xlsolv.inputs.headers import plain_name
 from xlsolv.inputs.kinds import Text
 from xlsolv.inputs.numbers import number_text
-from xlsolv.life import PRODUCTS, Rules, find_product
+from xlsolv.life import PRODUCTS, Book, Rules, find_product
 from xlsolv.runs.keys import code_version
 
 from ..balance_sheet.columns import optional
@@ -163,7 +164,8 @@ class _Assumptions(Parameters):
         return given
 
 
-LifeAssumptions = Annotated[dict[str, Any], _Assumptions()]
+LIFE_ASSUMPTIONS = _Assumptions()
+LifeAssumptions = Annotated[dict[str, Any], LIFE_ASSUMPTIONS]
 
 
 def to_rules(given: dict[str, Any]) -> Rules:
@@ -173,3 +175,12 @@ def to_rules(given: dict[str, Any]) -> Rules:
 def assumed(given: dict[str, Any], product: str, name: str) -> Any:
     """The product's own assumption, else the general one, else ``None``."""
     return given.get(f"{product}_{name}", given.get(name))
+
+
+def assumptions_as_used(book: Book, given: dict[str, Any]) -> Table:
+    """As the argument reads them again."""
+    used = dataclasses.asdict(book.rules) | given
+    for name, rates in used.items():
+        if isinstance(rates, tuple):
+            used[name] = " ".join(f"{100 * rate:.10g}%" for rate in rates) if len(rates) > 1 else rates[0]
+    return Table(name=list(used), value=list(used.values()))

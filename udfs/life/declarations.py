@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Annotated, Any
 
+from xlsolv.balance_sheet.asset_list import AssetList
 from xlsolv.functions import DEFAULT_SEED, Group
 from xlsolv.inputs import Date, Integer, Seed
 from xlsolv.life import Book, LifeModel, Simulation
@@ -61,6 +62,15 @@ class Run(Group):
 
 def market_doubts(market: SheetMarket | None, model: LifeModel) -> list[str]:
     return market.doubts() if market and model.blocks else []
+
+
+def funds_doubt(listed: AssetList, model: LifeModel) -> str:
+    unopened = sum(listed.assets.value[block.fund.lines] @ listed.is_fund[block.fund.lines] for block in model.funds)
+    doubt = (
+        f"Investment funds worth {unopened:,.0f} back with-profit policies and are projected as equity, which makes "
+        "the guarantees too dear if they hold bonds. As assets, give the output of ASSET_LIST with their look_through."
+    )
+    return doubt if unopened else ""
 
 
 EXAMPLE_ASSUMPTIONS = "lapse_rate=4%; policy_expense=30; administration=0.2%; fund_charge=1.5%; guarantee_rate=0"

@@ -90,7 +90,8 @@ class _PolicyColumns(Columns):
         return Columns(*(fields if named else fields[:9]), max_rows=MAX_POLICIES, least_unnamed=4).read_grid(grid)
 
 
-PolicyTable = Annotated[Records, _PolicyColumns()]
+POLICY_COLUMNS = _PolicyColumns()
+PolicyTable = Annotated[Records, POLICY_COLUMNS]
 
 
 def to_book(

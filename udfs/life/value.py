@@ -1,16 +1,14 @@
 """The best estimate of a life book."""
 
-import dataclasses
 from typing import Annotated, Any
 
 import numpy as np
 
 from xlsolv.arrays import FloatArray
-from xlsolv.balance_sheet.asset_list import AssetList
 from xlsolv.errors import InputError
 from xlsolv.functions import Missing, Result, Table, worksheet_function
 from xlsolv.inputs import Integer
-from xlsolv.life import Book, LifeModel, Simulation, ValuedBook, value_book
+from xlsolv.life import LifeModel, Simulation, ValuedBook, value_book
 from xlsolv.life.accounts import Accounts
 from xlsolv.life.blocks import SavingsBlock
 from xlsolv.life.valuation import FIGURES, grouping_error, leak_share, one_path
@@ -21,7 +19,8 @@ from ..balance_sheet.columns import Currency
 from ..curves.tables import EXAMPLE_CURVE, CurveTable, past_the_curve
 from ..esg.market import MarketTable
 from . import declarations as shared
-from .declarations import CATEGORY, BookInputs, Run, market_doubts
+from .assumptions import assumptions_as_used
+from .declarations import CATEGORY, BookInputs, Run, funds_doubt, market_doubts
 
 _CURVE = [*EXAMPLE_CURVE, [100, 0.033]]
 _BOOK = shared.EXAMPLE_ASSUMPTIONS, shared.EXAMPLE_POLICIES, shared.EXAMPLE_MORTALITY
@@ -111,26 +110,17 @@ def life_value(
             "block_cash_flows": _stacked({block: _by_year(rows) for block, rows in flows.items()}),
             "step_cash_flows": _steps(valued),
             "path": _path(model, path, simulation),
-            "assumptions": _assumptions(book, inputs.assumptions or {}),
+            "assumptions": assumptions_as_used(book, inputs.assumptions or {}),
         },
         [
             *doubts,
             *(listed.warnings if listed else ()),
-            _funds_doubt(listed, model) if listed else "",
+            funds_doubt(listed, model) if listed else "",
             *valued.warnings,
             *market_doubts(market, model),
             past_the_curve(curve, [years]),
         ],
     )
-
-
-def _funds_doubt(listed: AssetList, model: LifeModel) -> str:
-    unopened = sum(listed.assets.value[block.fund.lines] @ listed.is_fund[block.fund.lines] for block in model.funds)
-    doubt = (
-        f"Investment funds worth {unopened:,.0f} back with-profit policies and are projected as equity, which makes "
-        "the guarantees too dear if they hold bonds. As assets, give the output of ASSET_LIST with their look_through."
-    )
-    return doubt if unopened else ""
 
 
 def _products(valued: ValuedBook) -> Table:
@@ -169,12 +159,3 @@ def _path(model: LifeModel, number: int, simulation: Simulation) -> Table | Miss
         return {"time": model.times[:count], "deflator": deflator[:count], **lines._asdict()}
 
     return _stacked({block: columns(lines) for block, lines in accounts.items()})
-
-
-def _assumptions(book: Book, given: dict[str, Any]) -> Table:
-    """As the argument reads them again."""
-    used = dataclasses.asdict(book.rules) | given
-    for name, rates in used.items():
-        if isinstance(rates, tuple):
-            used[name] = " ".join(f"{100 * rate:.10g}%" for rate in rates) if len(rates) > 1 else rates[0]
-    return Table(name=list(used), value=list(used.values()))

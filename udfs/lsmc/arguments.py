@@ -9,8 +9,7 @@ import numpy as np
 from xlsolv.arrays import FloatArray
 from xlsolv.curves import LogLinearCurve
 from xlsolv.errors import InputError
-from xlsolv.esg.swaptions import BENCHMARKS, low_vol_doubt
-from xlsolv.functions import Estimate, Missing, Table
+from xlsolv.functions import Table
 from xlsolv.inputs import (
     FRACTION,
     NON_NEGATIVE,
@@ -28,58 +27,53 @@ from xlsolv.inputs import (
 )
 from xlsolv.inputs.life_tables import LifeTables
 from xlsolv.internal_model import Economy, Model
-from xlsolv.internal_model.swaption_vols import implied_swaption_vols
 from xlsolv.life import Product, Terms, UnitLinked, find_product
 from xlsolv.lsmc.risk_model import RiskModel
 from xlsolv.models import Cir, HestonNandi
 from xlsolv.runs.keys import code_version
 
+from ..balance_sheet.columns import optional
 from ..curves.tables import past_the_curve
 from .policies import GUARANTEE_SHARE, YEARLY_RATE, build_portfolio
 
 MAX_SHOCKS = 1_000_000
-NO_CURVE = Missing("the paper's setting reprices no curve. Give the argument curve.")
 
 _SHOCK_SD = Number("a standard deviation", low=0.0, high=1.0, unit="decimal")
 _CORRELATION = Number("a correlation", low=-0.95, high=0.95, unit="decimal")
 _CHARGE = Number("a charge", low=0.0, below=1.0, unit="decimal", usual=(0.0, 0.1))
 
 
-def _assumption(name: str, kind: Kind, default: float, *aliases: str) -> Field:
-    return Field(name, kind, aliases, required=False, default=default)
-
-
 _ECONOMY, _TERMS = Economy(), Terms()
 ASSUMPTIONS = (
-    _assumption("cir_a", Number("a speed", above=0.0, high=25.0), _ECONOMY.rates.a, "a"),
-    _assumption("cir_b", RATE, _ECONOMY.rates.b, "b"),
-    _assumption(
-        "cir_sigma", Number("a volatility", above=0.0, high=1.0, unit="decimal"), _ECONOMY.rates.sigma, "sigma"
+    optional("cir_a", Number("a speed", above=0.0, high=25.0), "a", default=_ECONOMY.rates.a),
+    optional("cir_b", RATE, "b", default=_ECONOMY.rates.b),
+    optional(
+        "cir_sigma", Number("a volatility", above=0.0, high=1.0, unit="decimal"), "sigma", default=_ECONOMY.rates.sigma
     ),
-    _assumption("cir_r0", RATE, _ECONOMY.rates.r0, "r0"),
-    _assumption("cir_lambda", Number(low=-25.0, high=25.0), _ECONOMY.rates.lambda_),
-    _assumption("cir_shift", Number("a shift", low=0.0, high=0.2, unit="decimal"), _ECONOMY.rates.shift, "shift"),
-    _assumption("garch_lambda", Number(low=-100.0, high=100.0), _ECONOMY.equity.lambda_),
-    _assumption("garch_omega", Number("a daily variance", low=0.0, high=0.01), _ECONOMY.equity.omega, "omega"),
-    _assumption("garch_alpha", Number("a daily variance", low=0.0, high=0.01), _ECONOMY.equity.alpha, "alpha"),
-    _assumption("garch_beta", Number(low=0.0, below=1.0), _ECONOMY.equity.beta, "beta"),
-    _assumption("garch_gamma", Number(), _ECONOMY.equity.gamma, "gamma"),
-    _assumption("garch_dt", Number("a step in years", above=0.0), _ECONOMY.equity.dt, "dt"),
-    _assumption("equity_drift", YEARLY_RATE, _ECONOMY.equity.rate),
-    _assumption("correlation", _CORRELATION, _ECONOMY.correlation),
-    _assumption("equity_share", FRACTION, _ECONOMY.equity_share),
-    _assumption("rate_level_sd", _SHOCK_SD, _ECONOMY.rate_level_sd),
-    _assumption("equity_drift_sd", _SHOCK_SD, _ECONOMY.equity_drift_sd),
-    _assumption("lapse_sd", _SHOCK_SD, _ECONOMY.lapse_sd),
-    _assumption("shock_correlation", _CORRELATION, _ECONOMY.shock_correlation),
-    _assumption("guarantee_rate", YEARLY_RATE, _TERMS.guarantee_rate),
-    _assumption("guarantee_share", GUARANTEE_SHARE, _TERMS.guarantee_share),
-    _assumption("lapse_rate", FRACTION, _TERMS.lapse_rate),
-    _assumption("premium_loading", FRACTION, _TERMS.premium_loading),
-    _assumption("fund_charge", _CHARGE, _TERMS.fund_charge),
-    _assumption("administration", _CHARGE, _TERMS.administration),
-    _assumption("policy_expense", NON_NEGATIVE, _TERMS.policy_expense),
-    _assumption("expense_inflation", YEARLY_RATE, _TERMS.expense_inflation),
+    optional("cir_r0", RATE, "r0", default=_ECONOMY.rates.r0),
+    optional("cir_lambda", Number(low=-25.0, high=25.0), default=_ECONOMY.rates.lambda_),
+    optional("cir_shift", Number("a shift", low=0.0, high=0.2, unit="decimal"), "shift", default=_ECONOMY.rates.shift),
+    optional("garch_lambda", Number(low=-100.0, high=100.0), default=_ECONOMY.equity.lambda_),
+    optional("garch_omega", Number("a daily variance", low=0.0, high=0.01), "omega", default=_ECONOMY.equity.omega),
+    optional("garch_alpha", Number("a daily variance", low=0.0, high=0.01), "alpha", default=_ECONOMY.equity.alpha),
+    optional("garch_beta", Number(low=0.0, below=1.0), "beta", default=_ECONOMY.equity.beta),
+    optional("garch_gamma", Number(), "gamma", default=_ECONOMY.equity.gamma),
+    optional("garch_dt", Number("a step in years", above=0.0), "dt", default=_ECONOMY.equity.dt),
+    optional("equity_drift", YEARLY_RATE, default=_ECONOMY.equity.rate),
+    optional("correlation", _CORRELATION, default=_ECONOMY.correlation),
+    optional("equity_share", FRACTION, default=_ECONOMY.equity_share),
+    optional("rate_level_sd", _SHOCK_SD, default=_ECONOMY.rate_level_sd),
+    optional("equity_drift_sd", _SHOCK_SD, default=_ECONOMY.equity_drift_sd),
+    optional("lapse_sd", _SHOCK_SD, default=_ECONOMY.lapse_sd),
+    optional("shock_correlation", _CORRELATION, default=_ECONOMY.shock_correlation),
+    optional("guarantee_rate", YEARLY_RATE, default=_TERMS.guarantee_rate),
+    optional("guarantee_share", GUARANTEE_SHARE, default=_TERMS.guarantee_share),
+    optional("lapse_rate", FRACTION, default=_TERMS.lapse_rate),
+    optional("premium_loading", FRACTION, default=_TERMS.premium_loading),
+    optional("fund_charge", _CHARGE, default=_TERMS.fund_charge),
+    optional("administration", _CHARGE, default=_TERMS.administration),
+    optional("policy_expense", NON_NEGATIVE, default=_TERMS.policy_expense),
+    optional("expense_inflation", YEARLY_RATE, default=_TERMS.expense_inflation),
 )
 _RATE_PARAMETERS = "cir_a", "cir_b", "cir_sigma", "cir_r0", "cir_lambda", "cir_shift"
 _EQUITY_PARAMETERS = (
@@ -121,18 +115,15 @@ def _shock(name: str, high: float, low: float = -1.0) -> Field:
 
 Assumptions = Annotated[dict[str, Any], Parameters(*ASSUMPTIONS)]
 """Names and values; what is left out is the paper's."""
-Shocks = Annotated[
-    Records,
-    Columns(
-        _shock("rate_level", 3.0),
-        _shock("equity_drift", 3.0, low=-3.0),
-        _shock("lapse", 3.0),
-        Field("short_rate", Number("a shock", low=-1.0, unit="decimal"), required=False, default=0.0),
-        _shock("excess_return", 3.0),
-        max_rows=MAX_SHOCKS,
-        least_unnamed=4,
-    ),
-]
+PAPER_SHOCKS = Columns(
+    _shock("rate_level", 3.0),
+    _shock("equity_drift", 3.0, low=-3.0),
+    _shock("lapse", 3.0),
+    Field("short_rate", Number("a shock", low=-1.0, unit="decimal"), required=False, default=0.0),
+    _shock("excess_return", 3.0),
+    max_rows=MAX_SHOCKS,
+    least_unnamed=4,
+)
 ProductName = Annotated[InstalledProduct, _ProductName()]
 Pairs = Annotated[int, Integer(low=2, high=100_000_000)]
 BasePairs = Annotated[int, Integer(low=64, high=10_000_000)]
@@ -192,19 +183,6 @@ def model_doubts(model: SheetModel) -> list[str]:
     ]
 
 
-def swaption_vol_rows(economy: Economy, seed: int) -> tuple[dict[str, Estimate | Missing], str]:
-    """The summary's rows of implied swaption vols, and a warning if they are implausibly low."""
-    names = [f"swaption_{expiry}x{tenor}_bp" for expiry, tenor in BENCHMARKS]
-    if economy.curve is None:
-        return dict.fromkeys(names, NO_CURVE), ""
-    vols, errors = implied_swaption_vols(economy, economy.curve, seed)
-    doubt = low_vol_doubt(vols)
-    return (
-        {name: Estimate(1e4 * vol, 1e4 * error) for name, vol, error in zip(names, vols, errors, strict=True)},
-        doubt and f"{doubt} The CIR model is fitted to the curve alone, so AC0 is probably too high.",
-    )
-
-
 def assumptions_table(assumptions: dict[str, Any] | None) -> Table:
     """Every assumption as used, defaults included."""
     given = assumptions or _SAMPLE_ASSUMPTIONS
@@ -228,5 +206,5 @@ def shock_array(shocks: Records, economy: Economy) -> FloatArray:
 
 
 def shock_columns(shocks: FloatArray, model: RiskModel) -> dict[str, FloatArray]:
-    """The columns of a table of scenarios, as :data:`Shocks` reads them again."""
+    """The columns of a table of scenarios, as the argument ``shocks`` reads them again."""
     return dict(zip(model.factors, shocks.T, strict=True))

@@ -3,10 +3,7 @@
 import numpy as np
 
 from xlsolv import progress
-from xlsolv.functions import Missing, Result, Table, worksheet_function
-from xlsolv.internal_model import Economy, Repricing, martingale_tests
-from xlsolv.internal_model.setting import RATE_LEVEL
-from xlsolv.lsmc.capital import CapitalRun
+from xlsolv.functions import Estimate, Missing, Result, Table, worksheet_function
 from xlsolv.lsmc.capital import lsmc_scr as run_lsmc
 from xlsolv.lsmc.explanation import Explanation, explain, loss_histogram
 from xlsolv.proxies import proxy_table
@@ -14,15 +11,19 @@ from xlsolv.standard_formula import aggregate
 
 from ..proxies.declarations import PROXY_COLUMNS
 from ..risk.measures import interval_figures
-from .arguments import NO_CURVE, assumptions_table, model_doubts, shock_columns, swaption_vol_rows
+from . import tables
+from .arguments import shock_columns
 from .declarations import CATEGORY, ROWS, TRAILING, ModelInputs, Projection, ProxyRun
+from .insurer_ranges import InsurerOptions
 
 QUICK = "scenarios=32768; fitting_points=1024; revaluations=256; revaluation_pairs=32; base_pairs=4096"
 """Options for a rough run in a fraction of a second."""
 
 _QUANTILE_LEVELS = (0.005, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 _BINS = 50
-_MOVE_MATURITIES = (1, 5, 10, 20)
+_NO_CHARGES = Missing("it needs the argument market, and the option standard_formula. See also the warning.")
+_NO_SHEET = Missing("the paper's model has no balance sheet. Give the argument market.")
+_STATIC_VA = Missing("the VA is not dynamic. Add the option dynamic_va=TRUE.")
 
 
 @worksheet_function(
@@ -33,12 +34,15 @@ _MOVE_MATURITIES = (1, 5, 10, 20)
     example=(None, None, None, "summary", QUICK),
     shared=ROWS | {"proxy": PROXY_COLUMNS},
 )
-def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection) -> Result:
-    """The SCR of a unit-linked portfolio with guarantees by least-squares Monte Carlo, with a 95% interval.
+def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, insurer: InsurerOptions) -> Result:
+    """The SCR of a life insurer, or of a unit-linked portfolio, by least-squares Monte Carlo, with a 95% interval.
 
-    The loss is AC0 - AC1 / (1 + i). A proxy for AC1 is fitted with most of its points near the quantile and applied
-    to a million real-world scenarios; exact revaluations near the quantile then remove its error. With no inputs,
-    the setting and the portfolio are those of Shianti Larcher (2015), in thousands of euro.
+    With market, every asset, cash flow and policy is revalued in a million scenarios of the one-year risks. Assets and
+    fixed cash flows are revalued exactly. A proxy stands in for what needs simulation, and exact revaluations near the
+    quantile remove its error. The shocks strike today's balance sheet, and the loss is AC0 - AC1.
+
+    Without market, risks, assets and liabilities, the model is the CIR and GARCH economy of Shianti Larcher (2015), and
+    the loss is AC0 - AC1 / (1 + i). With no inputs at all, the portfolio is the paper's too, in thousands of euro.
 
     Parameters
     ----------
@@ -48,17 +52,23 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection) ->
     ------
     quantiles: level and proxy_loss: the distribution of the loss by the proxy, before the correction.
     histogram: loss (the middle of a bin), its probability, and the delta_normal probability. The end bins are open.
-    risks: For each risk alone its scr, mean loss, the scr's std_error and the shock that gives it.
-    correlation: Of the risk factors in their adverse directions. SF_AGGREGATE_SCR takes it, with the table risks.
+    risks: For each risk alone its scr, mean loss, the scr's std_error and, for a risk of one factor, the shock that
+        gives it. With market, also the standard_formula's charge, net of lower bonuses.
+    correlation: Of the risks' losses, or without market of the factors in their adverse directions.
+        SF_AGGREGATE_SCR takes it, with the table risks.
     allocation: risk, contribution and share. The contributions, with the loss without a shock, add up to the SCR.
-    biting_scenario: The likeliest shocks that give the SCR, as NESTED_PVFP and LSMC_CASH_FLOWS take them.
-    rate_moves: What the scenarios add at t = 1 to the spot rate of each maturity, continuously compounded: one
-        deviation of rate_level alone (level_sd), then both rate shocks: their mean, their quantiles down and up, and
-        the biting scenario.
+    biting_scenario: Likely shocks that give the SCR, as NESTED_PVFP and LSMC_CASH_FLOWS take them.
+    rate_moves: What the scenarios add at t = 1 to the spot rate of each maturity: one deviation of the level alone
+        (level_sd), then all rate shocks: their mean, their quantiles down and up, and the biting scenario.
     martingale: By maturity, the curve's discount factor, the simulated prices of bond, equity and fund with their
-        standard errors, and whether all passed. Only with a curve.
-    proxy: The proxy for AC1, as PROXY_VALUE takes it.
+        standard errors, and whether all passed. Only with a curve. With market, property stands in place of the fund.
+    proxy: The proxy for AC1, as PROXY_VALUE takes it. With market it is for the simulated part, in its regressors.
     assumptions: Every assumption as used, defaults included.
+    overview: For a report: each risk alone, the standard formula's charge and the allocation, each built up to its SCR.
+    factors: Each single factor alone: its risk, its scr with the std_error, and the shock that gives it.
+    biting_moves: The biting scenario in basis points and per cent.
+    history: Each 1-in-200 shock of the model beside its yardstick: history's, or the standard formula's for an
+        insurance risk. It passes if it is at least 60% of that.
 
     Columns
     -------
@@ -74,7 +84,13 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection) ->
     bond [Simulated price of the bond; precise], bond_std_error [Standard error of the bond; precise]
     equity [Simulated price of equity; precise], equity_std_error [Standard error of equity; precise]
     fund [Simulated price of the fund; precise], fund_std_error [Standard error of the fund; precise]
+    property [Simulated price of property; precise], property_std_error [Standard error of property; precise]
     passed [Passed; flag]
+    label [Risk; text], factor [Factor; text], standard_formula [Standard formula; amount]
+    factors.std_error [Standard error; amount], factors.shock [Shock at the SCR; number]
+    move [Move; small_amount], unit [Unit; text], model [Model, 1 in 200; small_amount]
+    yardstick [Yardstick; small_amount], worst_year [Worst year in history; small_amount]
+    history.share [Share of the yardstick; percent], history.label [Shock; text], biting_moves.label [What moves; text]
     {proxy}
 
     Summary
@@ -97,23 +113,35 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection) ->
     delta_normal_scr [Delta-normal SCR; amount]: The SCR if the loss were linear in normal risk factors.
     biting_loss [Loss in the biting scenario; amount]: The loss in the biting scenario, by nested simulation.
     martingale_passed [Martingale tests passed; flag]: Whether every martingale test passed. Only with a curve.
-    setting [Setting; text]: paper, or market_consistent with a curve. That setting reprices bonds, but is not fitted
-        to the prices of options.
+    setting [Setting; text]: calibrated with market. Without it, paper; or market_consistent with a curve, which
+        reprices bonds but is not fitted to the prices of options.
     warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.
     swaption_1x10_bp [Implied swaption vol, 1 year into 10; bp], swaption_5x5_bp [Implied swaption vol, 5 years into 5;
         bp], swaption_10x10_bp [Implied swaption vol, 10 years into 10; bp]: The normal vols at the money that the
         risk-neutral paths imply. Compare them with the market's. Only with a curve.
+    {history}
+    assets [Assets; amount], best_estimate [Best estimates; amount]: Today's; ac0 is their difference. Only with market.
+    standard_formula_scr [Standard formula on the same inputs; amount]: Its market, default and life charges together,
+        under the current rules: net of lower bonuses, before tax and without operational risk. Only with market.
+    static_va_scr [SCR with the VA held constant; amount], dynamic_va_effect [Effect of the dynamic VA; amount]: With
+        dynamic_va, the SCR of the same scenarios without it, and scr less that.
     """
-    model, settings = inputs.model(projection.product), sizes.settings(projection.seed)
-    with progress.stage(0.0, 0.8):
+    subject, settings = inputs.read(projection.product, insurer), sizes.settings(projection.seed)
+    model, static, seed = subject.model, subject.with_static_va(), projection.seed
+    held = 0.4 if static else 0.0
+    with progress.stage(0.0, held):
+        static_scr = run_lsmc(static, settings).scr if static else None
+    with progress.stage(held, 0.8):
         run = run_lsmc(model, settings)
-    with progress.stage(0.8, 0.95, "Explaining the SCR"):
+    with progress.stage(0.8, 0.92, "Explaining the SCR"):
         explanation = explain(run)
-    with progress.stage(0.95, 1.0, "Testing the martingales"):
-        tests = martingale_tests(model, settings.base_pairs // 2, settings.seed) if inputs.curve is not None else {}
-    passed = all(test.passed.all() for test in tests.values())
-    vols, low_vols = swaption_vol_rows(model.economy, settings.seed)
-    factors = model.factors
+    with progress.stage(0.92, 0.97, "Applying the standard formula"):
+        charges, no_charges = subject.standard_charges(seed)
+    with progress.stage(0.97, 1.0, "Testing the martingales"):
+        tests = subject.martingales(settings.base_pairs // 2, seed)
+    passed = tests if isinstance(tests, Missing) else all(test.passed.all() for test in tests.values())
+    vols, low_vols = subject.vol_rows(seed)
+    checks, risks = subject.against_history(run.scenarios), tables.risk_names(model)
     losses, by_proxy, delta_normal = loss_histogram(run, explanation.delta_normal, _BINS)
     return Result(
         {
@@ -130,32 +158,38 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection) ->
             **_aggregations(explanation),
             "delta_normal_scr": explanation.delta_normal.value_at_risk(settings.level),
             "biting_loss": explanation.biting_loss,
-            "martingale_passed": passed if tests else NO_CURVE,
-            "setting": model.economy.setting.name,
+            "martingale_passed": passed,
+            "setting": subject.setting,
             **vols,
+            "history_passed": all(check.passed for check in checks),
+            "assets": _NO_SHEET if subject.assets is None else subject.assets,
+            "best_estimate": _NO_SHEET if subject.assets is None else subject.assets - run.loss_of.ac0.value,
+            "standard_formula_scr": charges.get("total", _NO_CHARGES),
+            "static_va_scr": Estimate(static_scr.value, static_scr.std_error) if static_scr else _STATIC_VA,
+            "dynamic_va_effect": run.scr.value - static_scr.value if static_scr else _STATIC_VA,
         },
         {
             "quantiles": Table(level=_QUANTILE_LEVELS, proxy_loss=np.quantile(run.proxy_losses, _QUANTILE_LEVELS)),
             "histogram": Table(loss=losses, probability=by_proxy, delta_normal=delta_normal),
-            "risks": Table.from_rows(
-                ["risk", "scr", "mean", "std_error", "shock"],
-                [
-                    (name, risk.scr.value, risk.mean, risk.scr.std_error, risk.shock)
-                    for name, risk in zip(factors, explanation.risks, strict=True)
-                ],
-            ),
-            "correlation": Table({"risk": factors, **dict(zip(factors, explanation.correlation, strict=True))}),
-            "allocation": _allocation(run, explanation),
+            "risks": tables.risk_table(run, explanation, charges),
+            "correlation": Table({"risk": risks, **dict(zip(risks, explanation.correlation, strict=True))}),
+            "allocation": tables.allocation_table(run, explanation),
             "biting_scenario": Table(shock_columns(explanation.biting_scenario[None], model)),
-            "rate_moves": _rate_moves(model.economy, run, explanation),
-            "martingale": _martingale_table(tests) if tests else NO_CURVE,
+            "rate_moves": tables.rate_move_table(subject, run, explanation),
+            "martingale": tables.martingale_table(tests),
             "proxy": proxy_table(run.proxy.proxy) if run.proxy.proxy else Missing("nothing is simulated."),
-            "assumptions": assumptions_table(inputs.assumptions),
+            "assumptions": subject.assumptions(),
+            "overview": tables.overview_table(run, explanation, charges),
+            "factors": tables.factor_table(run, explanation),
+            "biting_moves": tables.move_table(subject, explanation),
+            "history": tables.history_table(checks),
         },
         [
-            *model_doubts(model),
+            *subject.doubts,
             *run.warnings,
             low_vols,
+            subject.history_doubt(checks),
+            no_charges,
             "" if passed else "A martingale test failed: see the output martingale.",
         ],
     )
@@ -170,28 +204,3 @@ def _aggregations(explanation: Explanation) -> dict[str, float]:
         "square_root_scr": square_root,
         "square_root_centred_scr": square_root - repeated,
     }
-
-
-def _allocation(run: CapitalRun, explanation: Explanation) -> Table:
-    parts = np.append(explanation.allocation, explanation.no_shock_loss.value)
-    shares = parts / run.scr.value if run.scr.value else [None] * len(parts)
-    return Table(risk=[*run.model.factors, "no_shock"], contribution=parts, share=shares)
-
-
-def _rate_moves(economy: Economy, run: CapitalRun, explanation: Explanation) -> Table:
-    level = run.settings.level
-    single = np.array([economy.rate_level_sd * np.eye(len(economy.factors))[RATE_LEVEL], explanation.biting_scenario])
-    rows = []
-    for maturity in _MOVE_MATURITIES:
-        moves = economy.spot_move(run.scenarios, maturity)
-        by_level, biting = economy.spot_move(single, maturity)
-        rows.append((maturity, by_level, moves.mean(), *np.quantile(moves, [1 - level, level]), biting))
-    return Table.from_rows(["maturity", "level_sd", "mean", "down", "up", "biting"], rows)
-
-
-def _martingale_table(tests: dict[str, Repricing]) -> Table:
-    target = tests["bond"].target
-    columns = {"maturity": np.arange(1, len(target) + 1), "discount": target}
-    for asset, test in tests.items():
-        columns |= {asset: test.simulated, f"{asset}_std_error": test.std_error}
-    return Table(columns, passed=np.all([test.passed for test in tests.values()], axis=0))

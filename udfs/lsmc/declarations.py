@@ -1,26 +1,37 @@
 """The arguments, options and result rows that the functions of the internal model share."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import Annotated, Any
 
+from xlsolv.errors import InputError
 from xlsolv.functions import DEFAULT_SEED, Group
-from xlsolv.inputs import Integer, Number, Seed
+from xlsolv.inputs import Integer, Number, Parameters, Records, Seed
 from xlsolv.lsmc.capital import Settings
 from xlsolv.proxies import Method
 
+from ..balance_sheet.asset_columns import FundTable
+from ..balance_sheet.assets import AssetTable
+from ..balance_sheet.liabilities import LiabilityTable
 from ..curves.tables import CurveTable
-from .arguments import (
-    Assumptions,
-    BasePairs,
-    Pairs,
-    ProductName,
-    SheetModel,
-    build_model,
-)
-from .policies import ModelPointTable, MortalityTable
+from ..esg.market import MarketTable
+from ..life.assumptions import LIFE_ASSUMPTIONS, OwnProduct
+from ..life.policies import POLICY_COLUMNS
+from ..real_world.table import Risks
+from ..standard_formula.tables import ForeignShockTable
+from .arguments import ASSUMPTIONS, PAPER_SHOCKS, Assumptions, BasePairs, Pairs, ProductName, build_model
+from .insurer import read_insurer
+from .insurer_ranges import FactorColumns, InsurerOptions
+from .paper import PaperSubject
+from .policies import MODEL_POINT_COLUMNS, ModelPointTable, MortalityTable
+from .subject import Subject
 
 CATEGORY = "Internal model"
 _DEFAULTS = Settings()
+_OF_INSURER = ("market", "risks", "assets", "liabilities")
+"""Any of these arguments chooses the model of the whole insurer, and with it the readers of LIFE_VALUE."""
+Shocks = Annotated[Records, PAPER_SHOCKS.unless(_OF_INSURER, FactorColumns())]
+_EitherAssumptions = Annotated[dict[str, Any], Parameters(*ASSUMPTIONS).unless(_OF_INSURER, LIFE_ASSUMPTIONS)]
+_EitherModelPoints = Annotated[Records, MODEL_POINT_COLUMNS.unless(_OF_INSURER, POLICY_COLUMNS)]
 
 
 class PortfolioInputs(Group):
@@ -47,18 +58,46 @@ class ModelInputs(PortfolioInputs):
 
     Parameters
     ----------
-    curve: The output of SW_CURVE, FSP_CURVE or EIOPA_CURVE. With it the paths reprice bonds, though not options, and
-        the policies are in force today.
+    assumptions: Names and values. With market, those of LIFE_VALUE; without, those of the CIR and GARCH models, their
+        shocks and the policy terms. The output assumptions lists them with their defaults.
+    model_points: With market, as in LIFE_VALUE. Without: policies, age, term (years left), fund and premium, per
+        policy, and optionally guarantee, guarantee_rate, guarantee_share, lapse_rate, id, sex. With assets or
+        liabilities, omitted means none.
+    curve: The output of SW_CURVE, FSP_CURVE or EIOPA_CURVE, with the VA if it is to be used. Needed with market.
+        Without market, the paths then reprice bonds but not options.
+    market: The summary of ESG_CALIBRATE. With it, risks, assets or liabilities, the whole insurer is modelled. Without
+        all four, the model is the paper's CIR and GARCH economy.
+    risks: The one-year distribution of the risks, from RISK_CALIBRATE. Default: the one that ships.
+    assets: Every asset, as in SF_SOLVENCY. The portfolios segregated and linked back the model points.
+    liabilities: Fixed cash flows, as in SF_SOLVENCY. Leave out those of the model points.
+    look_through: The holdings of the funds among the assets, as in SF_SOLVENCY.
+    foreign_curves: The curves of other currencies, or the path of EIOPA's monthly file, as in SF_SOLVENCY.
     """
 
+    assumptions: _EitherAssumptions | None = None
+    model_points: _EitherModelPoints | None = None
     curve: CurveTable | None = None
+    market: MarketTable | None = None
+    risks: Risks | None = None
+    assets: AssetTable | None = None
+    liabilities: LiabilityTable | None = None
+    look_through: FundTable | None = None
+    foreign_curves: ForeignShockTable | None = None
 
-    def model(self, product: ProductName | None) -> SheetModel:
-        return build_model(self.assumptions, self.model_points, self.mortality, self.curve, product)
+    def read(self, product: ProductName | None, options: InsurerOptions) -> Subject:
+        if any(getattr(self, name) is not None for name in _OF_INSURER):
+            is_own = product is not None and product.name != "unit_linked"
+            return read_insurer(self, OwnProduct(product.name) if product and is_own else None, options)
+        usual = asdict(InsurerOptions())
+        unused = [name for name, value in asdict(options).items() if value != usual[name]]
+        if unused := unused + [name for name in TRAILING[-2:] if getattr(self, name) is not None]:
+            raise InputError(f"{unused[0]} has no effect without the argument market. Give that, or leave it out.")
+        model = build_model(self.assumptions, self.model_points, self.mortality, self.curve, product)
+        return PaperSubject(model, self.assumptions)
 
 
 SAMPLE = ModelInputs()
-TRAILING = ("curve",)
+TRAILING = ("curve", *_OF_INSURER, "look_through", "foreign_curves")
 
 
 class Projection(Group):
@@ -117,8 +156,13 @@ ROWS = {
         scr [SCR; amount]: The quantile of the one-year loss.
         scr_low [SCR, lower bound; amount], scr_high [SCR, upper bound; amount]: Its 95% interval, from the errors of
             the scenarios, of any proxy and of AC0.
-        ac0 [Available capital today; amount]: The available capital today: the present value of future profits.
+        ac0 [Available capital today; amount]: The available capital today: assets less best estimates or, where no
+            assets or liabilities are given, the present value of future profits.
         es [Expected shortfall; amount]: The expected shortfall at the same level.
+    """,
+    "history": """
+        history_passed [Shocks are not far below history's; flag]: Whether every 1-in-200 shock is at least 60% of
+            history's or, for an insurance risk, of the standard formula's.
     """,
     "factors": """
         rate_level [Long-run level of rates; percent]

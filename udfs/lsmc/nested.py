@@ -7,13 +7,13 @@ import numpy as np
 
 from xlsolv.functions import Estimate, Missing, Result, Table, worksheet_function
 from xlsolv.inputs import Integer
-from xlsolv.internal_model import one_path
 from xlsolv.lsmc.nested import nested_scr as run_nested
 from xlsolv.lsmc.valuation import nested_pvfp as value_nested
 
 from ..risk.measures import interval_figures
-from .arguments import Pairs, Shocks, model_doubts, shock_array, shock_columns
-from .declarations import CATEGORY, ROWS, SAMPLE, TRAILING, ModelInputs, Projection, Quantile
+from .arguments import Pairs, shock_columns
+from .declarations import CATEGORY, ROWS, SAMPLE, TRAILING, ModelInputs, Projection, Quantile, Shocks
+from .insurer_ranges import InsurerOptions
 
 _SHOCKS = [["rate_level", "equity_drift", "lapse", "short_rate"], [0, 0, 0, 0], [-0.95, 0, 0, 0]]
 _MAX_TAIL_ROWS = 1000
@@ -21,16 +21,19 @@ _FEWER_SCENARIOS = Quantile(scenarios=65_536)
 
 
 @worksheet_function(category=CATEGORY, heavy=True, trailing=TRAILING, example=(_SHOCKS,))
-def nested_pvfp(shocks: Shocks, inputs: ModelInputs, *, pairs: Pairs = 10_000, projection: Projection) -> Result:
+def nested_pvfp(
+    shocks: Shocks, inputs: ModelInputs, *, pairs: Pairs = 10_000, projection: Projection, insurer: InsurerOptions
+) -> Result:
     """The present value of future profits at t = 1 after each row of shocks, by risk-neutral simulation.
 
-    With a curve, the first year's profit is included, so the figure is AC1 in both settings. All rows share their
-    random numbers, so a difference between two rows is more precise than either.
+    With a curve, the first year's profit is included, so the figure is AC1 in every setting. With assets or
+    liabilities it is all assets less all best estimates. All rows share their random numbers, so a difference between
+    two rows is more precise than either.
 
     Parameters
     ----------
-    shocks: Columns rate_level, equity_drift, lapse and short_rate: relative shocks, 0 if left out. With a curve,
-        excess_return (the fund's first-year return less the one-year rate) replaces equity_drift.
+    shocks: A column for each risk factor that moves, as in LSMC_SCR's biting_scenario. With market: equity, mass_lapse
+        and so on. Without: rate_level, equity_drift (with a curve, excess_return), lapse and short_rate.
     pairs: Antithetic pairs of paths for each row.
 
     Tables
@@ -46,8 +49,8 @@ def nested_pvfp(shocks: Shocks, inputs: ModelInputs, *, pairs: Pairs = 10_000, p
     pvfp [Present value of future profits; amount], std_error [Standard error; small_amount]: The same, where there is
         only one row of shocks.
     """
-    model = inputs.model(projection.product)
-    nested = value_nested(model, shock_array(shocks, model.economy), pairs, projection.seed)
+    subject = inputs.read(projection.product, insurer)
+    nested = value_nested(subject.model, subject.shock_array(shocks), pairs, projection.seed)
     several = Missing(f"there are {len(shocks):,} rows of shocks. Ask for the output values.")
     return Result(
         {
@@ -55,7 +58,7 @@ def nested_pvfp(shocks: Shocks, inputs: ModelInputs, *, pairs: Pairs = 10_000, p
             "std_error": several if len(shocks) > 1 else nested.std_error[0],
         },
         {"values": Table(pvfp=nested.value, std_error=nested.std_error)},
-        model_doubts(model),
+        subject.doubts,
     )
 
 
@@ -66,6 +69,7 @@ def lsmc_cash_flows(
     *,
     path: Annotated[int, Integer(low=1, high=200_000_000)] = 1,
     projection: Projection,
+    insurer: InsurerOptions,
 ) -> Result:
     """The year-by-year cash flows of the portfolio on one of the risk-neutral paths of NESTED_PVFP.
 
@@ -77,7 +81,8 @@ def lsmc_cash_flows(
     Tables
     ------
     cash_flows: year, fund_return, discount (to t = 1), net_flow and its present_value, then what the product shows:
-        for unit_linked the decrements, the fund and guarantee per policy, and every item of income and outgo.
+        for unit_linked the decrements, the fund and guarantee per policy, and every item of income and outgo. With
+        market: the totals of the savings policies from year 0, and the fund_return of their first block.
 
     Columns
     -------
@@ -96,21 +101,13 @@ def lsmc_cash_flows(
     -------
     pvfp [Present value of future profits; amount]: The sum of the present values.
     """
-    model = inputs.model(projection.product)
+    subject = inputs.read(projection.product, insurer)
     if shocks is not None and len(shocks) > 1:
         raise shocks.error(1, "a path follows one scenario. Select one row of shocks.")
-    scenario = np.zeros(len(model.factors)) if shocks is None else shock_array(shocks, model.economy)[0]
-    paths = one_path(model, scenario, path, projection.seed)
-    flows = {name: figures[:, 0] for name, figures in model.product.checked_cash_flows(paths).items()}
-    discount, net_flow = paths.discount[:, 0], flows.pop("net_flow")
-    columns = {
-        "year": np.arange(1, len(discount) + 1),
-        "fund_return": paths.fund_return[:, 0],
-        "discount": discount,
-        "net_flow": net_flow,
-        "present_value": discount * net_flow,
-    }
-    return Result({"pvfp": float(discount @ net_flow)}, {"cash_flows": Table(columns | flows)}, model_doubts(model))
+    scenario = np.zeros(len(subject.model.factors)) if shocks is None else subject.shock_array(shocks)[0]
+    columns = subject.path_columns(scenario, path, projection.seed)
+    pvfp = float(columns["discount"] @ columns["net_flow"])
+    return Result({"pvfp": pvfp}, {"cash_flows": Table(columns)}, subject.doubts)
 
 
 @worksheet_function(
@@ -128,6 +125,7 @@ def nested_scr(
     pairs: Pairs = 512,
     screening: bool = True,
     projection: Projection,
+    insurer: InsurerOptions,
 ) -> Result:
     """The SCR by full nested simulation, without any proxy: the slow benchmark for LSMC_SCR.
 
@@ -145,6 +143,7 @@ def nested_scr(
     Columns
     -------
     {factors}
+    tail.* [Shock; number]
     loss [Loss; amount], std_error [Standard error; amount]
 
     Summary
@@ -152,10 +151,10 @@ def nested_scr(
     {capital}
     total_pairs [Pairs of paths simulated; count]: How many pairs of paths were simulated.
     """
-    model = inputs.model(projection.product)
-    run = run_nested(model, **asdict(quantile), pairs=pairs, screening=screening, seed=projection.seed)
+    subject = inputs.read(projection.product, insurer)
+    run = run_nested(subject.model, **asdict(quantile), pairs=pairs, screening=screening, seed=projection.seed)
     worst = np.argsort(-run.losses)[: min(np.count_nonzero(run.losses >= run.scr.value), _MAX_TAIL_ROWS)]
-    shocks = shock_columns(run.scenarios[worst], model)
+    shocks = shock_columns(run.scenarios[worst], subject.model)
     return Result(
         {
             **interval_figures("scr", run.scr),
@@ -164,5 +163,5 @@ def nested_scr(
             "total_pairs": run.total_pairs,
         },
         {"tail": Table(shocks, loss=run.losses[worst], std_error=run.std_error[worst])},
-        [*model_doubts(model), *run.warnings],
+        [*subject.doubts, *run.warnings, subject.history_doubt(subject.against_history(run.scenarios))],
     )

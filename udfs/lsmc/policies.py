@@ -112,7 +112,8 @@ def _as_of_today(points: Records, *, may_be_new: bool) -> Records:
     return replace(points, columns={f.name: points[f.name] for f in _TODAY if f.name in points} | whole)
 
 
-ModelPointTable = Annotated[Records, _ModelPointColumns()]
+MODEL_POINT_COLUMNS = _ModelPointColumns()
+ModelPointTable = Annotated[Records, MODEL_POINT_COLUMNS]
 MortalityTable = Annotated[LifeTables, LifeTableRange()]
 
 

@@ -13,7 +13,9 @@ from xlsolv.lsmc.capital import CapitalRun, check_tail, lsmc_scr
 from xlsolv.lsmc.explanation import scenarios_near_scr
 from xlsolv.lsmc.nested import nested_scr
 from xlsolv.lsmc.validation import (
+    MethodScore,
     PointCheck,
+    ResidualBand,
     check_points,
     compare_methods,
     gap_to_nested,
@@ -21,9 +23,11 @@ from xlsolv.lsmc.validation import (
     standard_points,
 )
 
-from .arguments import Pairs, Shocks, model_doubts, shock_array, shock_columns, swaption_vol_rows
+from .arguments import Pairs, shock_columns
 from .capital import QUICK
-from .declarations import CATEGORY, ROWS, SAMPLE, TRAILING, ModelInputs, Projection, ProxyRun
+from .declarations import CATEGORY, ROWS, SAMPLE, TRAILING, ModelInputs, Projection, ProxyRun, Shocks
+from .insurer_ranges import InsurerOptions
+from .tables import point_labels
 
 _NEAR_POINTS = 12
 
@@ -46,6 +50,7 @@ def lsmc_validate(
     pairs: Pairs = 2500,
     nested_scenarios: Annotated[int, Integer(low=0, high=2**23)] = 32_768,
     nested_pairs: Pairs = 256,
+    insurer: InsurerOptions,
 ) -> Result:
     """The validation of LSMC_SCR: its proxy against nested simulation, its residuals, and a full nested SCR.
 
@@ -66,17 +71,20 @@ def lsmc_validate(
     points: The shocks, AC1 by nested simulation with its std_error and by the proxy, the error, what is allowed,
         whether the point passed, and whether it is outside the fitted range.
     near_scr: The same for 12 scenarios that the proxy ranks at the quantile.
-    residuals: For each tenth of the fitting points, by fitted value and by each factor: its range and points, the
+    residuals: For each tenth of the fitting points, by fitted value and by each regressor: its range and points, the
         mean residual with its std_error, the rms, and the noise that a perfect proxy would leave.
     proxies: Each method on the same fitting points: its terms, its error on unseen real-world scenarios and its
         tail_error near the quantile (root mean squares net of noise), and its uncorrected proxy_scr.
+    overview: For a report: the tables near_scr and points in one, with a label in place of the shocks.
 
     Columns
     -------
     {factors}
+    points.* [Shock; number], near_scr.* [Shock; number]
     nested [Value by nested simulation; amount], std_error [Standard error; amount], proxy [Value by the proxy; amount]
     error [Error of the proxy; amount], allowed [Error allowed; amount], passed [Passed; flag]
     outside [Outside the fitted range; flag]
+    label [Scenario; text]
     by [Ordered by; text], low [From; number], high [To; number], points [Fitting points; count]
     mean [Mean residual; amount], rms [Root mean square residual; amount], noise [Noise of the valuations; amount]
     method [Method; text], terms [Terms; count], tail_error [Error near the SCR; amount]
@@ -86,16 +94,18 @@ def lsmc_validate(
     -------
     scr [SCR; amount]: As LSMC_SCR gives it.
     passed [Validation passed; flag]: Whether every point passed, and the gap is within the tolerance plus three
-        standard errors.
+        standard errors. With market, history_passed must hold too.
     tolerance [Tolerance; amount]: The tolerance as an amount.
     points_checked [Points checked; count], points_failed [Points failed; count]: Over the tables points and near_scr.
     largest_error [Largest error; amount]: The largest absolute error among them.
     nested_scr [SCR by nested simulation; amount]: The SCR by full nested simulation, on far fewer scenarios.
     gap [Gap to nested simulation; amount]: The SCR less the nested SCR, both on the nested run's scenarios so that
         their sampling error cancels.
+    warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.
+    {history}
     """
-    model, settings = inputs.model(projection.product), sizes.settings(projection.seed)
-    chosen = None if shocks is None else shock_array(shocks, model.economy)
+    subject, settings = inputs.read(projection.product, insurer), sizes.settings(projection.seed)
+    model, chosen = subject.model, None if shocks is None else subject.shock_array(shocks)
     model.check_size(pairs * (_NEAR_POINTS if chosen is None else len(chosen)))
     check_tail(settings.scenarios, settings.level)
     nested = None
@@ -118,49 +128,57 @@ def lsmc_validate(
     with progress.stage(0.75, 0.8, "Checking points near the SCR"):
         near = check_points(run, scenarios_near_scr(run)[:_NEAR_POINTS], pairs, tolerance, part=1)
     with progress.stage(0.8, 1.0, "Comparing the proxies"):
-        scores = compare_methods(run)
+        scores = compare_methods(run) if run.proxy.proxy else []
 
+    checks = subject.against_history(run.scenarios)
+    believable = all(check.passed for check in checks)
     left_out = Missing("the option nested_scenarios is 0.")
     gap = gap_to_nested(run, nested) if nested else None
     failed = int(np.count_nonzero(~points.passed) + np.count_nonzero(~near.passed))
     return Result(
         {
             "scr": Estimate(run.scr.value, run.scr.std_error),
-            "passed": not failed and (gap is None or points.accepts(gap)),
+            "passed": not failed and (gap is None or points.accepts(gap)) and (believable or not model.risk_groups),
             "tolerance": points.tolerance,
             "points_checked": len(points.shocks) + len(near.shocks),
             "points_failed": failed,
             "largest_error": max(np.abs(points.error).max(), np.abs(near.error).max()),
             "nested_scr": Estimate(nested.scr.value, nested.scr.std_error) if nested else left_out,
             "gap": gap or left_out,
+            "history_passed": believable,
         },
         {
             "points": _point_table(run, points),
             "near_scr": _point_table(run, near),
-            "residuals": _record_table(residual_bands(run)),
-            "proxies": _record_table(scores),
+            "residuals": _record_table(ResidualBand, residual_bands(run) if run.proxy.proxy else []),
+            "proxies": _record_table(MethodScore, scores),
+            "overview": Table(
+                _check_columns(run, near, points),
+                label=[
+                    *(f"Near the SCR, {k + 1}" for k in range(len(near.shocks))),
+                    *point_labels(model, points.shocks),
+                ],
+            ),
         },
         [
-            *model_doubts(model),
+            *subject.doubts,
             *run.warnings,
-            swaption_vol_rows(model.economy, projection.seed)[1],
+            subject.swaption_vols(projection.seed)[1],
+            subject.history_doubt(checks),
             *(nested.warnings if nested else ()),
         ],
     )
 
 
 def _point_table(run: CapitalRun, check: PointCheck) -> Table:
-    return Table(
-        shock_columns(check.shocks, run.model),
-        nested=check.nested.value,
-        std_error=check.nested.std_error,
-        proxy=check.proxy,
-        error=check.error,
-        allowed=check.allowed,
-        passed=check.passed,
-        outside=run.fitting.outside(check.shocks),
-    )
+    return Table(shock_columns(check.shocks, run.model) | _check_columns(run, check))
 
 
-def _record_table(records: Sequence[Any]) -> Table:
-    return Table.from_rows([field.name for field in dataclasses.fields(records[0])], map(dataclasses.astuple, records))
+def _check_columns(run: CapitalRun, *checks: PointCheck) -> dict[str, Any]:
+    names = ("nested", "std_error", "proxy", "error", "allowed", "passed", "outside")
+    parts = ((*vars(c.nested).values(), c.proxy, c.error, c.allowed, c.passed, run.outside(c.shocks)) for c in checks)
+    return dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+
+
+def _record_table(kind: Any, records: Sequence[Any]) -> Table:
+    return Table.from_rows([field.name for field in dataclasses.fields(kind)], map(dataclasses.astuple, records))

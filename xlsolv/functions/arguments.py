@@ -83,12 +83,20 @@ def _prepare(function: WorksheetFunction, cells: Sequence[Any], reading: Reading
         values |= chosen
     later_reading = reading.for_other_ranges()
     range_reading = reading
-    for parameter in function.inputs:
+
+    def is_given(name: str) -> bool:
+        """Whether a later range holds data, which only reading it can tell."""
+        later = next(parameter for parameter in function.inputs if parameter.name == name)
+        if name not in values and isinstance(later.kind, RangeKind):
+            values[name] = _read_range(later, later.kind, given.get(name), later_reading)
+        return values[name] is not None
+
+    for parameter in (parameter for parameter in function.inputs if parameter.name not in values):
         value = given.get(parameter.name)
         if isinstance(parameter.kind, RangeKind):
             if parameter.kind.takes_column:
                 range_reading = replace(range_reading, column=reading.column)
-            values[parameter.name] = _read_range(parameter, parameter.kind, value, range_reading)
+            values[parameter.name] = _read_range(parameter, parameter.kind.in_call(is_given), value, range_reading)
             if value is not None or not parameter.kind.first_given:
                 range_reading = later_reading
         else:

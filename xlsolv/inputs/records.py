@@ -1,9 +1,10 @@
 """What every kind of range has in common, and the fields and records of a table."""
 
+import copy
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from numpy.typing import NDArray
 
@@ -24,6 +25,18 @@ class RangeKind:
     """Whether the option ``column`` applies to it even where it is not a call's first range."""
     first_given = False
     """Whether options for a call's first range, such as unit, pass to the next range if this one is omitted."""
+
+    _alternative: "tuple[tuple[str, ...], RangeKind] | None" = None
+
+    def unless(self, arguments: tuple[str, ...], other: "RangeKind") -> Self:
+        """This kind, except in a call that gives any of ``arguments``: there the range is read as ``other``."""
+        switched = copy.copy(self)
+        switched._alternative = arguments, other
+        return switched
+
+    def in_call(self, is_given: Callable[[str], bool]) -> "RangeKind":
+        """The kind that applies in a call, of which ``is_given`` tells whether it has an argument."""
+        return self._alternative[1] if self._alternative and any(map(is_given, self._alternative[0])) else self
 
     def read(self, value: Any, argument: str, reading: Reading) -> Any:
         raise NotImplementedError

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from xlsolv import progress
-from xlsolv.arrays import FloatArray
+from xlsolv.arrays import BoolArray, FloatArray
 from xlsolv.errors import InputError
 from xlsolv.lsmc.fitting import FittingPoints, ValueProxy, fit_value_proxy, fitting_points
 from xlsolv.lsmc.real_world import REPLICATES, mean_with_error, real_world_scenarios
@@ -56,6 +56,10 @@ class CapitalRun:
     """From the proxy's SCR to the SCR. It removes the fitting error, and leaves its own."""
     scr: Interval
     es: Estimate
+
+    def outside(self, shocks: FloatArray) -> BoolArray:
+        """Whether each scenario lies beyond the real-world scenarios, or beyond what the proxy was fitted to."""
+        return self.fitting.outside(shocks) | self.proxy.outside(shocks)
 
     @property
     def warnings(self) -> list[str]:

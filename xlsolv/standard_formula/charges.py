@@ -10,7 +10,7 @@ from xlsolv.balance_sheet.classes import EXEMPT_BONDS, TYPE1_COUNTERPARTIES
 from xlsolv.balance_sheet.lines import among, is_blank
 from xlsolv.curves import PUBLISHED_MATURITIES
 from xlsolv.life import LifeModel, Simulation
-from xlsolv.life.defaults import assumed_fund
+from xlsolv.life.defaults import as_assets, fund_lines
 from xlsolv.standard_formula.capital import Adjustments, BestEstimates, Volumes, solvency_capital
 from xlsolv.standard_formula.concentration import lacks_issuer
 from xlsolv.standard_formula.insurer import Figures, Insurer
@@ -86,7 +86,8 @@ def _with_assumed(assets: Assets, life: LifeModel, currency: str) -> Assets:
     """The assets with the segregated funds and the units that the life model takes for granted."""
     if life.funds and not among(assets.portfolio, ["segregated"]).any():
         # First, so that the funds' line numbers hold.
-        assets = assumed_fund({fund.name: fund.reserve for fund in life.funds}, life.curve, currency).extended(assets)
+        lines = fund_lines({fund.name: fund.reserve for fund in life.funds}, life.curve)
+        assets = as_assets(lines, currency).extended(assets)
     for block in life.blocks:
         if block.product == "unit_linked" and not assets.linked.any():
             share, term = block.rules.equity_share, block.rules.bond_duration

@@ -157,6 +157,7 @@ class Caller:
             value, kind = known.get(parameter.name), parameter.kind
             if isinstance(kind, RangeKind) and options is not _UNKNOWN and not _NARROWS_A_TABLE.search(str(options)):
                 reading = Reading(self._folder, self._date1904)
+                kind = kind.in_call(lambda other: known.get(other) not in (None, ""))
                 checks.append((value, functools.partial(read_range, kind, value, parameter.name, reading)))
         for number, (value, check) in enumerate(checks):
             try:

@@ -143,6 +143,9 @@ def _kinds_in(formula: str, name: str) -> Iterator[Kind | RangeKind]:
         return
     for call in calls:
         function = registry.functions().get(call.name)
-        for node, argument in zip(call.arguments, function.arguments if function else (), strict=False):
-            if isinstance(node, syntax.Name) and node.name.casefold() == name:
-                yield Parameters() if argument.name == "options" else argument.kind
+        pairs = zip(call.arguments, function.arguments if function else (), strict=False)
+        named = [(node.name.casefold(), argument) for node, argument in pairs if isinstance(node, syntax.Name)]
+        given = {argument.name for _, argument in named}
+        for argument in (argument for passed, argument in named if passed == name):
+            kind = argument.kind.in_call(given.__contains__) if isinstance(argument.kind, RangeKind) else argument.kind
+            yield Parameters() if argument.name == "options" else kind
