@@ -75,7 +75,9 @@ def add_market(book: Book, curve: str, used: str) -> tuple[Check, str]:
     sheet.note(
         "B14", f'=IF({used},"Volatility of equity over the short rate: "&VLOOKUP("equity_vol",market,2,FALSE),"")'
     )
-    sheet.result("B17", "=" + fit("errors"), formats=DECIMAL1, title="Model less quote, in bp, with tenors across")
+    sheet.result(
+        "B17", "=" + fit("errors"), formats=DECIMAL1, code=["*"], title="Model less quote, in bp, with tenors across"
+    )
     close = f'=IF({used},VLOOKUP("rmse_bp",market,2,FALSE)<={_LARGEST_RMSE_BP},"n/a")'
     return Check(f"The scenarios fit the swaptions within {_LARGEST_RMSE_BP} bp", close, name="option_fit"), fit(
         "warning"
@@ -106,7 +108,7 @@ def add_risks(book: Book, used: str) -> str:
         "Risks",
         "One-year risks",
         "The 1-in-200 changes over a year, in each row's unit",
-        widths=widths("B", 18, 6, *[11] * 6, 110),
+        widths=widths("B", 18, 6, *[11] * 6, 104),
     )
     columns = ("factor", "unit", "down", "up", "worst_down", "worst_up", "standard_down", "standard_up", "source")
     labels = declared("RISK_CALIBRATE", "risks", columns)

@@ -5,7 +5,7 @@ from xlsolv.sample_insurer.insurer import FIGURES, NAME
 
 from .. import market_data, model_data
 from ..kit import AMOUNT, TEXT, Book, Column
-from ..solvency import dashboard, figures, inputs, market_values, segments, sheets, tracking
+from ..solvency import dashboard, figures, inputs, market_values, segments, sensitivities, sheets, tracking
 from ..solvency.inputs import Sample
 from ..solvency.workings import Workings
 from . import best_estimates, policies, settings
@@ -28,7 +28,7 @@ _FIGURE_NOTES = {
     "ceded_other": "Without the quota share of Policies",
 }
 _ASSET_COLUMNS = (Column("country", TEXT), Column("book_value", AMOUNT), Column("segregated_fund", TEXT))
-_AMOUNT_WIDTH = 13.5
+_AMOUNT_WIDTH = 13
 
 
 def _sample() -> Sample:
@@ -57,6 +57,7 @@ def build() -> Book:
     risk_warning = model_data.add_risks(book, "use_internal_model")
     book_checks, book_warning = best_estimates.add(book)
     market_risk = sheets.add_position(book, market, holdings, best_estimates.MODEL, Workings(book), _AMOUNT_WIDTH)
+    sensitivities.add(book, market.quotes_today, best_estimates.FOR_SENSITIVITIES, best_estimates.RUN_OPTIONS)
     warnings = {"Policies": book_warning, "Option fit": option_warning, "Risks": risk_warning}
     dashboard.market_chart(front, "B24:G37", market_risk)
     dashboard.fill(book, front, market, list(dashboard.tiles().values()), [fit, *book_checks], warnings)

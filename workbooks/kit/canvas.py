@@ -75,8 +75,6 @@ class Canvas:
     conditions: list[tuple[Area, dict[str, Any], Style]] = field(default_factory=list)
     row_points: dict[int, float] = field(default_factory=dict)
     widths: dict[int, float] = field(default_factory=dict)
-    names_in: set[int] = field(default_factory=set)
-    """The columns that hold names as the user types them, and so have the font for names."""
     status_tables: list[tuple[Position, int]] = field(default_factory=list)
     """Where the status of the inputs goes once their groups are known, and the span of its columns."""
 

@@ -25,14 +25,8 @@ def with_spills(canvas: Canvas, grid: Grid, charts: Sequence[Area]) -> dict[Posi
     entries = dict(canvas.entries)
     areas = [grid.tasks[spill.position].area or Area.at(spill.position) for spill in canvas.spills]
     for spill, area in zip(canvas.spills, areas, strict=True):
-        for position, look in _styles(spill, area, grid).items():
+        for position, look in _styles(spill, area, grid, canvas.row_points.get(area.top) == 0).items():
             entries[position] = dataclasses.replace(canvas.entries.get(position, Entry(None, {})), style=look)
-    for (row, column), entry in entries.items():
-        # A hidden row holds a function's own header, below its labels.
-        if canvas.row_points.get(row) == 0 or (column in canvas.names_in and row > 3 and not _is_header(entry)):
-            entries[row, column] = dataclasses.replace(
-                entry, style=entry.style | style.CODE | {"bg_color": style.WHITE}
-            )
     for chart in charts:
         if covered := next((position for position in chart.positions() if position in entries), None):
             raise ValueError(f"{canvas.name}: the chart at {chart.text()} covers {address(covered)}")
@@ -48,7 +42,7 @@ def with_spills(canvas: Canvas, grid: Grid, charts: Sequence[Area]) -> dict[Posi
     return entries
 
 
-def _styles(spill: Spill, area: Area, grid: Grid) -> dict[Position, Style]:
+def _styles(spill: Spill, area: Area, grid: Grid, header_hidden: bool) -> dict[Position, Style]:
     rows, dates = grid.block(area), grid.tasks[spill.position].dates
     header, body = (rows[0], rows[1:]) if spill.header else ([""] * area.width, rows)
     given: Mapping[str, str] = {} if isinstance(spill.formats, str) else spill.formats
@@ -59,7 +53,7 @@ def _styles(spill: Spill, area: Area, grid: Grid) -> dict[Position, Style]:
         is_text = any(cells) and all(isinstance(cell, str) for cell in cells)
         align = style.RIGHT if not is_text else style.INDENTED if j else style.LEFT
         if spill.header:
-            look = style.CODE | {"bg_color": style.PALE} if "*" in spill.code else style.HEADER
+            look = style.CODE | {"bg_color": style.PALE} if "*" in spill.code or header_hidden else style.HEADER
             styles[area.top, area.left + j] = look | align
         if is_text and ("*" in spill.code or header[j] in spill.code):
             align = align | style.CODE

@@ -2,7 +2,7 @@
 
 from .. import market_data
 from ..kit import Book
-from . import dashboard, figures, inputs, market_values, segments, sheets, tracking, unit_linked
+from . import dashboard, figures, inputs, market_values, segments, sensitivities, sheets, tracking, unit_linked
 from .sample import sample
 from .workings import Workings
 
@@ -36,6 +36,7 @@ def build() -> Book:
     workings = Workings(book)
     unit_linked.add_losses(book, workings)
     market_risk = sheets.add_position(book, market, holdings, unit_linked.MODEL, workings, _AMOUNT_WIDTH)
+    sensitivities.add(book, market.quotes_today, unit_linked.FOR_SENSITIVITIES, '"pairs="&pairs')
     dashboard.market_chart(front, "B24:G37", market_risk)
     dashboard.fill(book, front, market, list(dashboard.tiles().values()), [], {})
     sheets.add_other_reports(book, _AMOUNT_WIDTH)

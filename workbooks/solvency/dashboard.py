@@ -9,7 +9,7 @@ from ..kit import AMOUNT, DECIMAL1, INPUT_CHECKS, PERCENT1, TEXT, Book, Check, C
 from ..kit.blocks import Content
 from ..kit.canvas import Entry
 from ..market_data import MarketData
-from . import market_values
+from . import market_values, sensitivities
 from .formulas import SIGNED, SUBTITLE, agree, look_up
 from .modules import Market
 from .recalculations import BRIDGE, WITHOUT_MEASURES, figure
@@ -45,6 +45,7 @@ def fill(
     sheet.note(
         "H33:M38", f'="{_OTHER_SCR} "&{market.caption[1:]}&" "&IF(asset_rates_source="sample",asset_rates_remark,"")'
     )
+    sensitivities.show(sheet, "B39")
     sheet.input_status(f"B{_CHECKS_ROW}", span=2)
     listed = [*_checks(market), *checks, *INPUT_CHECKS]
     sheet.checks(f"H{_CHECKS_ROW + 1}", listed, title="Checks", span=5)
@@ -52,6 +53,7 @@ def fill(
         "Standard formula": figure("warning"),
         "Market data": market.warning[1:],
         "Asset values": market_values.WARNING,
+        "Sensitivities": sensitivities.WARNING,
     }
     _warnings(book, sheet, _CHECKS_ROW + len(listed) + 2, {**common, **warnings})
 
@@ -69,6 +71,7 @@ def _checks(market: MarketData) -> list[Check]:
         Check("Own funds cover the SCR and the MCR", "=MIN(scr_ratio,mcr_ratio)>=1"),
         *market.checks,
         market_values.CHECK,
+        sensitivities.CHECK,
     ]
 
 

@@ -61,7 +61,6 @@ def add_classes(book: Book) -> None:
         f'ASSET_LIST(assets,{funds},"doubts",{ASSET_OPTIONS})' for funds in ("look_through", "look_through_file")
     )
     columns = ("source_row", "name", "held_through", "asset_class", "value", "kind", "message")
-    sheet.canvas.names_in.add(5)
     formula = f'=IF(look_through_file="",{by_table},{by_file})'
     headed(sheet, "B5", formula, declared("ASSET_LIST", "doubts", columns), name="asset_doubts", texts=len(columns))
 
@@ -90,7 +89,6 @@ def add_market(book: Book, model: PolicyModel) -> Market:
     sizes = widths("B", 40, 22, 15, 11, 15, 15, 14, 15)
     sheet = book.sheet("Asset charges", "Charges by asset", subtitle, widths=sizes, freeze="A7")
     columns = labels("assets", "name", "asset_class", "value", "duration", *shocks[:2], "shock", "loss")
-    sheet.canvas.names_in.add(3)
     charges = headed(sheet, "B5", market_call(model, "assets"), columns, name="charges", texts=2, lines=3)
 
     subtitle = "The single names above their threshold, largest charge first"
@@ -98,7 +96,6 @@ def add_market(book: Book, model: PolicyModel) -> Market:
     columns = labels(
         "concentrations", "issuer", "treatment", "exposure", "step", "threshold", "excess", "factor", "charge"
     )
-    sheet.canvas.names_in.add(3)
     headed(sheet, "B5", market_call(model, "concentrations"), columns, name="asset_charges_k6", texts=2)
     modules = Block("market_modules", sheet.names.formulas)
     # Formulas of users may refer to this column by name.
@@ -145,7 +142,6 @@ def add_law(book: Book) -> None:
     sheet = book.sheet("Law", "Parameters of the law", subtitle, widths=widths("B", 48, 0, 13, 13, 36, 24), freeze="A7")
     labels = declared("SF_PARAMETERS", "parameters", ("name", "current", "from_2027", "article", "source"))
     labels |= {name: Label(labels[name].text, DECIMAL4) for name in ("current", "from_2027")}
-    sheet.canvas.names_in.add(3)
-    law = headed(sheet, "C5", "=SF_PARAMETERS()", labels, name="law", lines=1)
+    law = headed(sheet, "C5", "=SF_PARAMETERS()", labels, name="law", lines=1, code=["name"])
     band(sheet, "B5", ["Parameter"], lines=1)
     sheet.result("B7", "=" + worded(law["name"]), header=False)

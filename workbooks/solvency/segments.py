@@ -1,12 +1,14 @@
 """The sheets on which the user describes non-life and health business."""
 
+from dataclasses import replace
+
 from xlsolv.balance_sheet import ASSET_CLASSES
 from xlsolv.standard_formula.health import HEALTH_LOSSES
 from xlsolv.standard_formula.minimum import ACTIVITIES
 from xlsolv.standard_formula.non_life import NON_LIFE_LOSSES
 from xlsolv.standard_formula.underwriting_tables import HEALTH_SEGMENTS, MCR_FACTORS, NON_LIFE_SEGMENTS
 
-from ..kit import AMOUNT, GENERAL, INTEGER, PERCENT1, TEXT, Book, Column, OneOf
+from ..kit import AMOUNT, GENERAL, INTEGER, PERCENT1, TEXT, Book, Column, OneOf, style
 from ..kit.blocks import Content
 
 SEGMENT_LABELS = {
@@ -71,4 +73,6 @@ def _add_lists(book: Book) -> None:
     ]
     sheet.grid("B5", [Column("Segment", TEXT), Column("Name", TEXT), *(Column(a, INTEGER) for a in annexes)], rows)
     sheet.grid("H5", [Column("Class of asset", TEXT)], [[name] for name in (*ASSET_CLASSES, "fund")])
-    sheet.canvas.names_in |= {3, 8}
+    for (row, column), entry in sheet.canvas.entries.items():
+        if row > 5 and column in (3, 8):
+            sheet.canvas.entries[row, column] = replace(entry, style=entry.style | style.CODE)

@@ -34,11 +34,11 @@ NOTES = (
 NAMES = {"llp": "last_liquid_point", "fsp": "smoothing_point"}
 """What these templates call two inputs of Market data."""
 _RARER_INPUTS = (
-    "Funds", "Asset prices", "Other currencies", "Entered losses", "Run-off", "Non-life",
+    "Your sensitivities", "Funds", "Asset prices", "Other currencies", "Entered losses", "Run-off", "Non-life",
     "Health", "MCR segments",
 )  # fmt: skip
 _RESULTS = (
-    "Own funds", "Capital", "Market risk", "Asset charges", "Concentration", "Default risk",
+    "Sensitivities", "Own funds", "Capital", "Market risk", "Asset charges", "Concentration", "Default risk",
     "Life risk", "Risk margin", "Ring-fenced funds", "Asset doubts", "Curves",
 )  # fmt: skip
 

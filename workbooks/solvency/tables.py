@@ -42,16 +42,20 @@ def headed(
     name: str,
     title: str = "",
     texts: int = 1,
+    code: Sequence[str] = ("asset_class", "treatment"),
     lines: int = 2,
 ) -> Block:
-    """A whole table under its labels. Formulas and programs find its columns by their names, in a hidden row."""
+    """A whole table under its labels. Formulas and programs find its columns by their names, in a hidden row.
+
+    The columns ``code`` hold names as the user types them.
+    """
     row, left = parse_position(at)
     band(sheet, at, [label.text for label in labels.values()], lines=lines, texts=texts)
     if title:
         sheet.canvas.put((row - 1, left), Entry(title, style.HEADING, fits=False))
     sheet.canvas.row_points[row + 1] = 0
     formats = {column: label.format for column, label in labels.items()}
-    return sheet.result(address((row + 1, left)), formula, name=name, formats=formats)
+    return sheet.result(address((row + 1, left)), formula, name=name, formats=formats, code=code)
 
 
 def looked_up(
