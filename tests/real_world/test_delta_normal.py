@@ -6,6 +6,7 @@ from scipy import stats
 
 from xlsolv import call
 from xlsolv.errors import InputError
+from xlsolv.functions.registry import find
 from xlsolv.real_world import Risk, RiskLaw, shipped_law
 from xlsolv.real_world.delta_normal import CURVE, Sensitivity, delta_normal
 
@@ -168,3 +169,18 @@ def test_a_poor_normal_is_said_and_a_good_one_is_not():
 def test_what_is_ambiguous_is_refused(rows, message):
     with pytest.raises(InputError, match=message):
         _result(rows)
+
+
+@pytest.mark.slow
+def test_a_linear_book_has_the_scr_of_the_internal_model():
+    assets = [
+        ["id", "asset_class", "value", "currency"],
+        ["shares", "equity_type1", 400, "EUR"],
+        ["offices", "property", 600, "EUR"],
+    ]
+    curve = [["maturity", "spot"], *([maturity, 0.0] for maturity in range(1, 31))]
+    cells = {"curve": curve, "assets": assets, "output": "scr"}
+    full = call("LSMC_SCR", *(cells.get(argument.name) for argument in find("LSMC_SCR").arguments))
+    sensitivities = [HEADER, ["equity", "-25%", -100], ["property", "-10%", -60]]
+    assert _result(sensitivities, "simulated_scr") == pytest.approx(full, rel=0.01)
+    assert _result(sensitivities) == pytest.approx(full, rel=0.01)
