@@ -6,10 +6,12 @@ import itertools
 import marshal
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from xlsolv.errors import InputError
 from xlsolv.inputs import Frame, History, RangeKind, Reading, Records
@@ -33,6 +35,9 @@ class _Entry(NamedTuple):
 
 _entries: OrderedDict[Hashable, _Entry] = OrderedDict()
 _lock = threading.Lock()
+Digests: TypeAlias = dict[int, tuple[object, bytes | None]]
+"""By the id of a list of rows: the list, held so that the id stays its own, and its hash."""
+_digests: ContextVar[Digests | None] = ContextVar("digests", default=None)
 
 
 def read_range(kind: RangeKind, cells: Any, argument: str, reading: Reading) -> Any:
@@ -55,6 +60,16 @@ def read_range(kind: RangeKind, cells: Any, argument: str, reading: Reading) -> 
     return value
 
 
+@contextmanager
+def unchanging(digests: Digests) -> Iterator[None]:
+    """For a caller that never changes a list of rows: each is hashed once, and then known by ``digests``."""
+    token = _digests.set(digests)
+    try:
+        yield
+    finally:
+        _digests.reset(token)
+
+
 def forget_ranges() -> None:
     with _lock:
         _entries.clear()
@@ -64,12 +79,23 @@ def _content(cells: Any, reading: Reading) -> Hashable:
     """What identifies a file or a large range; ``None`` for anything else."""
     is_rows = type(cells) in (list, tuple) and len(cells) > 0 and type(cells[0]) in (list, tuple)
     if is_rows and (size := len(cells) * len(cells[0])) >= _LEAST_CELLS:
-        return _digest(cells) if size <= _MOST_CELLS else None
+        return _remembered_digest(cells) if size <= _MOST_CELLS else None
     try:
         file = named_file(cells if is_rows else [[cells]], replace(reading, files=[]))
         return file and (file, fingerprint(file.path))
     except InputError:
         return None  # The reader says what is wrong, with the argument's name.
+
+
+def _remembered_digest(rows: Any) -> bytes | None:
+    known = _digests.get()
+    if known is None:
+        return _digest(rows)
+    entry = known.pop(id(rows), None) or (rows, _digest(rows))
+    known[id(rows)] = entry
+    if len(known) > _MOST_ENTRIES:
+        del known[next(iter(known))]
+    return entry[1]
 
 
 def _digest(rows: Any) -> bytes | None:

@@ -62,8 +62,8 @@ def _store(calculation: Calculation, task: Task, resize: Resize) -> None:
         sheet.make_array(task.position, dynamic_array_record(book.package, book.part))
     sheet.set_extent(task.formula, resize.new)
     for position in resize.new.positions():
-        sheet.set_result(position, values[position])
-        if values[position] in task.dates and styles.number_format(sheet.style(position)) == "General":
+        sheet.set_result(position, value := values[position])
+        if task.dates and value in task.dates and styles.number_format(sheet.style(position)) == "General":
             sheet.edit(position).style = styles.fitted(sheet.style(position), date=True)
 
 

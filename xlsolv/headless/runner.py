@@ -92,7 +92,7 @@ def run_workbook(
 def rare_collections() -> Iterator[None]:
     """Python's collector of garbage would go through a large workbook's millions of cells again and again."""
     usual = gc.get_threshold()
-    gc.set_threshold(200_000, 50, 50)
+    gc.set_threshold(3_000_000, 50, 50)
     try:
         yield
     finally:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import marshal
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +14,7 @@ from xlsolv.functions import registry
 from xlsolv.headless.contents import TypedFormula, typed_cells
 from xlsolv.headless.engine.addin import Caller
 from xlsolv.headless.feeding.feed import Fed
-from xlsolv.headless.feeding.targets import find_target
+from xlsolv.headless.feeding.targets import Target, find_target
 from xlsolv.headless.files.workbook import Workbook
 from xlsolv.inputs.files import fingerprint
 from xlsolv.runs.keys import code_version, digest
@@ -73,9 +74,9 @@ class Trail:
         set_now = {name.casefold() for name in fed.files_by_name}
         earlier = earlier or Trail()
         for setting in earlier.settings:
-            if setting.name.casefold() in set_now or (cells := _cells_hash(book, setting.name)) is None:
+            if setting.name.casefold() in set_now:
                 continue
-            if cells == setting.cells:
+            if _still_holds(book, setting):
                 self.settings.append(setting)
                 self.files += [file for file in earlier.files if file.use == fed_into(setting.name)]
             else:
@@ -86,7 +87,7 @@ class Trail:
             is_path = target.area.size == 1 and isinstance(target.sheet.value(target.area.corner), str)
             if paths and read and not is_path:
                 what += f" (--read {'; '.join(read)})"
-            self.settings.append(SettingRecord(name, self.time, what, _cells_hash(book, name) or ""))
+            self.settings.append(SettingRecord(name, self.time, what, _cells_hash(target)))
             for path in dict.fromkeys(path.absolute() for path in paths if path.exists()):
                 self.add_file(READ if is_path else fed_into(name), path)
 
@@ -131,14 +132,19 @@ def _sha256(path: Path) -> str:
         return "The file could not be read"
 
 
-def _cells_hash(book: Workbook, name: str) -> str | None:
-    """``None`` if the input no longer exists. Numbers count to the 15 digits that every spreadsheet program keeps."""
+def _still_holds(book: Workbook, setting: SettingRecord) -> bool:
     try:
-        target = find_target(book, name)
+        return _cells_hash(find_target(book, setting.name)) == setting.cells
     except InputError:
-        return None
+        return False
+
+
+def _cells_hash(target: Target) -> str:
+    """Numbers count to the 15 digits that every spreadsheet program keeps."""
+    cells = typed_cells(target.sheet, target.area)
+    positions = sorted(cells)
     spelled = [
-        (at, f"{cell:.15g}" if type(cell) is float else cell.text if type(cell) is TypedFormula else f"'{cell}")
-        for at, cell in sorted(typed_cells(target.sheet, target.area).items())
+        f"{cell:.15g}" if type(cell) is float else f"={cell.text}" if type(cell) is TypedFormula else f"'{cell}"
+        for cell in map(cells.__getitem__, positions)
     ]
-    return hashlib.sha256(ascii(spelled).encode()).hexdigest()[:16]
+    return hashlib.sha256(marshal.dumps((positions, spelled), 2)).hexdigest()[:16]

@@ -12,7 +12,7 @@ from typing import Any
 from xlsolv.errors import InputError, XlsolvError
 from xlsolv.functions import calls, registry
 from xlsolv.functions.arguments import Call, prepare
-from xlsolv.functions.read_ranges import read_range
+from xlsolv.functions.read_ranges import Digests, read_range, unchanging
 from xlsolv.headless.engine.catalogue import BUILTINS, FORMS
 from xlsolv.headless.engine.pace import Pace
 from xlsolv.headless.engine.values import Fault, UnsupportedError, Value, items
@@ -57,6 +57,7 @@ class Caller:
         self.dates: set[float] = set()
         """The serial numbers among the results of the latest call that are dates."""
         self._folder, self._date1904 = folder, date1904
+        self._digests: Digests = {}
         self._failed: dict[str, XlsolvError] = {}
         self._prepared: dict[Hashable, _Read] = {}
 
@@ -123,7 +124,8 @@ class Caller:
         return result
 
     def _read(self, name: str, arguments: Sequence[Value]) -> Call:
-        return prepare(name, arguments, folder=self._folder, date1904=self._date1904)
+        with unchanging(self._digests):
+            return prepare(name, arguments, folder=self._folder, date1904=self._date1904)
 
     def _once(self, key: Hashable, cells: object, read: Callable[[], Any]) -> _Read:
         """What ``read`` gives or raises."""

@@ -99,14 +99,11 @@ class Grid:
             )
             for position, original in originals(formulas).items()
         }
-        self.values: dict[Position, Scalar] = {at: c.value for at, c in sheet.cells.items() if c.value is not None}
         self._obstacles = obstacles
         self._owners = dict(self.tasks)
         for task in self.tasks.values():
-            for position in task.formula.area.positions():
-                self.values.pop(position, None)
-                if not task.spills:
-                    self._owners.setdefault(position, task)
+            for position in () if task.spills else task.formula.area.positions():
+                self._owners.setdefault(position, task)
         self._pending = _by_column(self._owners)
         copies = Counter(task.original.origin for task in self.tasks.values() if task.spills)
         for task in self.tasks.values() if spilling is not None else ():
@@ -115,6 +112,15 @@ class Grid:
         self._lines: tuple[dict[int, Line], dict[int, Line]] = {}, {}
         """The columns and the rows that have been searched."""
         self._reach = np.array(self._reaches(), dtype=np.int64).reshape(-1, 4)
+
+    @functools.cached_property
+    def values(self) -> dict[Position, Scalar]:
+        """Gathered when first needed, which it never is to find the range of a name on a sheet of data."""
+        values: dict[Position, Scalar] = {at: c.value for at, c in self._sheet.cells.items() if c.value is not None}
+        for task in self.tasks.values():
+            for position in task.formula.area.positions():
+                values.pop(position, None)
+        return values
 
     def block(self, area: Area) -> Array:
         get, columns = self.values.get, range(area.left, area.right + 1)

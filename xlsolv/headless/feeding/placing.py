@@ -1,7 +1,6 @@
 """Writing a table into a named range, which grows or shrinks with it. Nothing else is ever overwritten."""
 
 import datetime as dt
-import itertools
 import re
 from collections.abc import Sequence
 
@@ -23,7 +22,7 @@ _LEAST_COLUMN_WIDTH = 11.0
 
 def put(target: Target, position: Position, value: Cell) -> None:
     """Set one cell, in a style that suits the value. Text is stored as text, whatever it begins with."""
-    sheet, book = target.sheet, target.book
+    sheet, book, area = target.sheet, target.book, target.area
     if (cell := sheet.cells.get(position)) and cell.formula:
         sheet.unshare(cell.formula, shifted)
         for spilled in cell.formula.area.positions():
@@ -34,7 +33,7 @@ def put(target: Target, position: Position, value: Cell) -> None:
         return
     cell = sheet.set_constant(position, float(value) if type(value) is int else value)
     # A lone number in a date's cell is a serial number; in a table, the column may now hold something else.
-    if isinstance(cell.value, float) and target.area[:2] != target.area[2:]:
+    if isinstance(cell.value, float) and (area.top != area.bottom or area.left != area.right):
         cell.style = book.styles.fitted(cell.style, date=False)
 
 
@@ -55,10 +54,11 @@ def place(target: Target, header: Sequence[str] | None, rows: Rows) -> list[str]
         if not new.holds(position) and position in sheet.cells:
             put(target, position, None)
             sheet.edit(position).style = 0
-    for position, value in zip(new.positions(), itertools.chain.from_iterable(block), strict=True):
-        # Most cells of a long table are new and blank, and stay so.
-        if value is not None or position[0] <= old.bottom:
-            put(target, position, value)
+    for row, values in enumerate(block, new.top):
+        for column, value in enumerate(values, new.left):
+            # Most cells of a long table are new and blank, and stay so.
+            if value is not None or row <= old.bottom:
+                put(target, (row, column), value)
     for column in range(old.right + 1, new.right + 1):
         sheet.widen(column, _LEAST_COLUMN_WIDTH)
     if table:

@@ -123,12 +123,14 @@ class Sheet:
 
     def set_result(self, position: Position, value: Scalar) -> None:
         """Store what a formula gave. An equal value leaves the XML alone."""
-        old = self.value(position)
+        cell = self.cells.get(position)
+        old = cell.value if cell else None
         if isinstance(value, ErrorCell):
             value = ErrorCell(value.code if value.code in _STORED_ERRORS else "#VALUE!")
         if type(old) is not type(value) or old != value:
-            cell = self.edit(position)
-            cell.value, cell.computed = value, value is not None
+            cell = cell or self.edit(position)
+            cell.value, cell.computed, cell.xml = value, value is not None, None
+            self._changed_rows.add(position[0])
 
     def set_constant(self, position: Position, value: Scalar) -> StoredCell:
         cell = self.edit(position)
@@ -191,14 +193,15 @@ class Sheet:
     def to_xml(self) -> str:
         if not self._changed_rows:
             return self.head + self._data + self.tail
-        columns: dict[int, list[int]] = defaultdict(list)
-        for row, column in self.cells:
-            columns[row].append(column)
+        by_row: dict[int, dict[int, StoredCell]] = defaultdict(dict)
+        for (row, column), cell in self.cells.items():
+            by_row[row][column] = cell
         rows = [
-            self._row_xml(row, sorted(columns[row])) if row in self._changed_rows else self._rows[row][1]
+            self._row_xml(row, by_row[row]) if row in self._changed_rows else self._rows[row][1]
             for row in sorted(self._rows.keys() | self._changed_rows)
         ]
-        used = Area(min(columns), min(map(min, columns.values())), max(columns), max(map(max, columns.values())))
+        columns = set().union(*by_row.values())
+        used = Area(min(by_row), min(columns), max(by_row), max(columns))
         head = element_pattern("dimension").sub(lambda match: with_attribute(match[0], "ref", used.text()), self.head)
         return f"{head}<{self._prefix}sheetData>{''.join(rows)}</{self._prefix}sheetData>{self.tail}"
 
@@ -258,13 +261,23 @@ class Sheet:
                 return to_serial(moment, self._date1904 and "-" in text) + seconds / 86_400
         return float(text)
 
-    def _row_xml(self, row: int, columns: list[int]) -> str:
-        p, cells, number = self._prefix, self.cells, str(row)
+    def _row_xml(self, row: int, cells: dict[int, StoredCell]) -> str:
+        p, number = self._prefix, str(row)
         tag = _SPANS.sub("", self._rows[row][0]) if row in self._rows else f'<{p}row r="{row}">'
         pieces = [tag if f' r="{row}"' in tag else with_attribute(tag, "r", number)]
-        for column in columns:
-            cell = cells[row, column]
-            pieces.append(cell.xml or self._cell_xml(cell, column_letters(column) + number))
+        for column in sorted(cells):
+            cell = cells[column]
+            # Most cells of a long table are blank or a number.
+            if cell.xml or cell.formula or not cell.style or p or cell.metadata:
+                pieces.append(cell.xml or self._cell_xml(cell, column_letters(column) + number))
+            elif (value := cell.value) is None:
+                pieces.append(f'<c r="{column_letters(column)}{number}" s="{cell.style}"/>')
+            elif type(value) is float:
+                pieces.append(
+                    f'<c r="{column_letters(column)}{number}" s="{cell.style}"><v>{number_xml(value)}</v></c>'
+                )
+            else:
+                pieces.append(self._cell_xml(cell, column_letters(column) + number))
         return f"{''.join(pieces)}</{p}row>"
 
     def _cell_xml(self, cell: StoredCell, place: str) -> str:
