@@ -117,6 +117,14 @@ def test_new_from_template_saves_a_copy_and_never_overwrites(excel, tmp_path, na
     assert excel.press(name, False) == ""
 
 
+def test_new_blank_saves_a_template_without_its_sample(excel, tmp_path):
+    assert excel.press("blank:credit", str(target := tmp_path / "mine.xlsm")) == ""
+    assert excel.application.active_book.name == target.name
+    blank, sample = named_values(target), named_values(templates()["credit"].path)
+    assert [row for row in blank["portfolio"] if any(row)] == sample["portfolio"][:1]
+    assert blank["level"] == sample["level"]
+
+
 def test_batch_run_recalculates_a_folder_in_the_background(excel, tmp_path):
     (folder := tmp_path / "Quartal 4").mkdir()
     for name, formula in (("good", "=SLOW_SQUARE(3)"), ("bad", "=SLOW_SQUARE(-3)")):

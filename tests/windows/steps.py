@@ -12,6 +12,7 @@ from installer.source import copy_folder
 from tests.excel.release import PROJECT, RELEASE
 from tests.windows import figures
 from tests.windows.wine import FOR_WINDOWS, PYTHON, PYTHON_VERSION, SHORT_LIMIT, USER, CommandError, run
+from xlsolv.headless import named_values
 from xlsolv.headless.templates import templates
 
 LONG_LIMIT = 2400
@@ -139,6 +140,9 @@ class NewComputer(Computer):
             self.xlsolv("run", name, "--out", f"Résultats {name}.xlsm")
         self.xlsolv("run", "Résultats curves.xlsm", "--set", "ufr=3.45%", "--values", "--out", "Clôture.xlsx")
         assert (self.home / "Clôture.xlsx").is_file()
+        self.xlsolv("run", "Résultats curves.xlsm", "--set", "ufr=3.45%", "--out", "Après.xlsm")
+        self.xlsolv("compare", "Résultats curves.xlsm", "Après.xlsm")
+        assert len(named_values(self.home / "Après_change.xlsx")["walk"]) == 4  # The header, two ends and one step.
 
 
 class UpgradedComputer(Computer):

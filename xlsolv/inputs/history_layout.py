@@ -271,7 +271,8 @@ def _are_serials(cells: Sequence[Cell], headed: bool) -> bool:
 
 def _holds_numbers(column: Sequence[Cell]) -> bool:
     """A column with any number or error in it is data, so that stray text there is reported, not skipped."""
-    return any(isinstance(cell, ErrorCell) or (is_number(cell) and not is_date(cell)) for cell in column)
+    filled = (cell for cell in column if cell is not None)
+    return any(isinstance(cell, ErrorCell) or (is_number(cell) and not is_date(cell)) for cell in filled)
 
 
 def _is_term_header(row: Sequence[Cell]) -> bool:

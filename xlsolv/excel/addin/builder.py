@@ -29,6 +29,7 @@ MAX_RANGE_CELLS = 5_000_000
 
 _SHEET_MODULE = "XlsolvWindows"
 _MODULES = ("XlsolvBridge", "XlsolvRanges", "XlsolvOrders", "XlsolvFollowing", "XlsolvLinks", "XlsolvRibbon")
+_BLANK_TIP = "The template with its settings, for your own figures."
 _RIBBON_PART = "customUI/customUI.xml"
 _RIBBON_TYPE = "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
 
@@ -124,13 +125,19 @@ def _ribbon() -> str:
         _button(f"xlsolvNew{number}", template.title, template.name, template.description or template.title)
         for number, template in enumerate(templates().values(), 1)
     ]
+    blank = [
+        _button(f"xlsolvBlank{number}", f"{template.title}, blank", f"blank:{template.name}", _BLANK_TIP)
+        for number, template in enumerate(templates().values(), 1)
+    ]
     insert = []
     for number, category in enumerate(categories(), 1):
         members = [function for function in functions().values() if function.category == category]
         insert.append(f'<menu id="xlsolvCategory{number}" label={_label(category)}>')
         insert += [*(_button(f"xlsolvInsert_{f.name}", f.name, f.name, f.help) for f in members), "</menu>"]
     source = (resources.files(__package__) / "ribbon.xml").read_text("utf-8")
-    return source.replace("{templates}", "\n".join(new)).replace("{functions}", "\n".join(insert))
+    for place, controls in (("{templates}", new), ("{blanks}", blank), ("{functions}", insert)):
+        source = source.replace(place, "\n".join(controls))
+    return source
 
 
 def _button(identifier: str, label: str, tag: str, tip: str) -> str:

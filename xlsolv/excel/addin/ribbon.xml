@@ -20,6 +20,10 @@
             supertip="Save a copy of a worked example and open it.">
 {templates}
           </menu>
+          <menu id="xlsolvBlank" label="New blank" size="large" imageMso="FileNew"
+            supertip="Save a copy of a template without the sample's figures, and open it.">
+{blanks}
+          </menu>
           <menu id="xlsolvInsert" label="Insert function" size="large" imageMso="FunctionWizard"
             supertip="Write a working example of a function, with labelled inputs, into a new sheet.">
 {functions}

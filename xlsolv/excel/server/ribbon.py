@@ -190,8 +190,8 @@ def _offer_options(problem: str) -> Order:
     return ask(f"{clipped(problem, 800)}\n\n{offer}", "import_with")
 
 
-def _new_from_template(name: str, target: str) -> list[Order]:
-    return [Order("open", str(find_template(name).copy_to(_local(target))))]
+def _new_from_template(name: str, target: str, blank: bool = False) -> list[Order]:
+    return [Order("open", str(find_template(name).copy_to(_local(target), blank=bool(blank))))]
 
 
 def _local(path: str) -> Path:

@@ -10,6 +10,7 @@ from typing import TypeAlias
 from xlsolv.errors import InputError
 from xlsolv.headless.addresses import LAST_ROW, Area, Position
 from xlsolv.headless.audit.trail import file_records
+from xlsolv.headless.blank import GROUPS, SAMPLE_COPY
 from xlsolv.headless.contents import Typed, TypedFormula, typed_cells
 from xlsolv.headless.engine.calculation import Calculation
 from xlsolv.headless.feeding.placing import place, put
@@ -19,7 +20,6 @@ from xlsolv.headless.files.workbook import Reference, Workbook
 from xlsolv.headless.templates import template_of
 from xlsolv.inputs.cells import Rows
 
-GROUPS_NAME = "input_groups"
 _MOST_CELLS_WITH_PATHS = 200
 
 
@@ -108,7 +108,7 @@ def _pointer(cell: Typed, folder: Path, files_read: set[Path]) -> FilePointer | 
 
 def _recorded_groups(book: Workbook) -> dict[str, str]:
     """From the range ``input_groups``, whose first row heads the columns ``name`` and ``group``."""
-    found = Calculation(book).find(GROUPS_NAME) if book.defined_name(GROUPS_NAME, None) else None
+    found = Calculation(book).find(GROUPS) if book.defined_name(GROUPS, None) else None
     if not isinstance(found, Reference):
         return {}
     cells = typed_cells(*found)
@@ -136,7 +136,7 @@ def _targets(book: Workbook) -> dict[str, Target]:
     calculation, found = Calculation(book), {}
     for key in (*keys, *(table.name for table in book.tables)):
         target = _target(book, calculation, key)
-        if target and key != GROUPS_NAME and calculated_cell(book, Reference(target.sheet, target.area)) is None:
+        if target and key not in (GROUPS, SAMPLE_COPY) and calculated_cell(book, Reference(target.sheet, target.area)) is None:
             found[key.casefold()] = target
 
     def overlapping(target: Target, others: Mapping[str, Target]) -> list[Target]:

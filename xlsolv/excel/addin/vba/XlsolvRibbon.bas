@@ -34,7 +34,13 @@ Public Sub XlsolvOnButton(control As IRibbonControl)
         Case "xlsolvHelp"
             Perform "help", ""
         Case Else
-            If control.ID Like "xlsolvNew*" Then NewFromTemplate control.Tag Else InsertExample control.Tag
+            If control.ID Like "xlsolvNew*" Then
+                NewFromTemplate control.Tag, False
+            ElseIf control.ID Like "xlsolvBlank*" Then
+                NewFromTemplate Mid$(control.Tag, Len("blank:") + 1), True
+            Else
+                InsertExample control.Tag
+            End If
     End Select
     Exit Sub
 Failed:
@@ -74,10 +80,10 @@ Private Function FormulaRange(ByVal cell As Object) As Object
     End If
 End Function
 
-Private Sub NewFromTemplate(ByVal templateName As String)
+Private Sub NewFromTemplate(ByVal templateName As String, ByVal blank As Boolean)
     Dim chosen As Variant
     chosen = Application.GetSaveAsFilename(templateName & ".xlsm", "Excel workbook with macros (*.xlsm),*.xlsm", 1, "Save the new workbook as")
-    If VarType(chosen) = vbString Then Perform "new", Array(templateName, chosen)
+    If VarType(chosen) = vbString Then Perform "new", Array(templateName, chosen, blank)
 End Sub
 
 Private Sub InsertExample(ByVal functionName As String)
