@@ -112,7 +112,8 @@ def test_every_button_has_a_callback_and_a_case():
         assert 0 < len(control["supertip"]) <= 1024
     assert set(re.findall(r'Case "(\w+)"', source)) == {c["id"] for c in ribbon_controls() if "tag" not in c}
     inserts = [control["tag"] for control in ribbon_controls() if control["id"].startswith("xlsolvInsert")]
-    assert [control["tag"] for control in ribbon_controls() if "tag" in control] == [*templates(), *inserts]
+    blanks = [f"blank:{name}" for name in templates()]
+    assert [control["tag"] for control in ribbon_controls() if "tag" in control] == [*templates(), *blanks, *inserts]
     assert sorted(inserts) == sorted(functions())
 
 

@@ -118,7 +118,8 @@ def test_new_from_template_saves_a_copy_and_never_overwrites(excel, tmp_path, na
 
 
 def test_new_blank_saves_a_template_without_its_sample(excel, tmp_path):
-    assert excel.press("blank:credit", str(target := tmp_path / "mine.xlsm")) == ""
+    target = tmp_path / "mine.xlsm"
+    assert excel.press("blank:credit", str(target)) == ""
     assert excel.application.active_book.name == target.name
     blank, sample = named_values(target), named_values(templates()["credit"].path)
     assert [row for row in blank["portfolio"] if any(row)] == sample["portfolio"][:1]

@@ -232,7 +232,7 @@ def is_data(cell: Cell) -> bool:
     """Whether a cell holds a number, term, date or error, as opposed to a label."""
     if not isinstance(cell, str):
         return cell is not None
-    return bool(number_text(cell) or date_text(cell) or (cell[0].isdigit() and is_term(cell)))
+    return bool(number_text(cell) or date_text(cell) or (cell[:1].isdigit() and is_term(cell)))
 
 
 def is_number(cell: Cell) -> bool:

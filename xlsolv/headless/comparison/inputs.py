@@ -132,11 +132,12 @@ def _target(book: Workbook, calculation: Calculation, key: str) -> Target | None
 
 def _targets(book: Workbook) -> dict[str, Target]:
     plain = (name for name in book.names if not (name.hidden or name.name.startswith("_") or "(" in name.formula))
+    plain = (name for name in plain if name.name not in (GROUPS, SAMPLE_COPY))
     keys = [f"{name.sheet.name}!{name.name}" if name.sheet else name.name for name in plain]
     calculation, found = Calculation(book), {}
     for key in (*keys, *(table.name for table in book.tables)):
         target = _target(book, calculation, key)
-        if target and key not in (GROUPS, SAMPLE_COPY) and calculated_cell(book, Reference(target.sheet, target.area)) is None:
+        if target and calculated_cell(book, Reference(target.sheet, target.area)) is None:
             found[key.casefold()] = target
 
     def overlapping(target: Target, others: Mapping[str, Target]) -> list[Target]:
