@@ -12,7 +12,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from xlsolv.arrays import FloatArray
 from xlsolv.errors import InputError, suggest
@@ -65,6 +64,8 @@ class Risk:
 
     def changes(self, quantiles: FloatArray) -> FloatArray:
         """The changes at standardised ``quantiles``, where -1 gives down, 0 the median and 1 up."""
+        if self.kind in ("yield", "spread") and self.up - self.median == self.median - self.down:
+            return self.median + (self.up - self.median) * quantiles
         rise = (self.up - self.median) * np.maximum(quantiles, 0.0)
         if self.kind == "index":
             # Falls are in logarithms, so that none passes 100%. Rises are not: exp of a Student t has no mean.
@@ -150,9 +151,11 @@ class RiskLaw:
         """The copula's scores, scenarios by factors, at ``points`` of the unit cube: scenarios by ``dimension``."""
         if points.ndim != 2 or points.shape[1] != self.dimension:
             raise InputError(f"a scenario of these risks takes {self.dimension} uniform numbers. Give one row each.")
-        normals = points[:, self.dimension - len(self.factors) :].clip(_EDGE, 1 - _EDGE)
+        from xlsolv.real_world.law_kernel import fill_scores
+
         # Factors by scenarios, so that each factor lies together in memory.
-        scores = np.linalg.cholesky(self.correlation) @ ndtri(normals, out=normals).T
+        scores, skipped = np.empty((len(self.factors), len(points))), self.dimension - len(self.factors)
+        fill_scores(np.ascontiguousarray(points, np.float64), skipped, self._cholesky, scores)
         if self.copula_tail is not None:
             scores *= tails.mixing(points[:, 0].clip(_EDGE, 1 - _EDGE), self.copula_tail)
         return np.asarray(scores.T)
@@ -195,10 +198,14 @@ class RiskLaw:
         yields = yields or self.yields
         loadings = np.array([risk.loadings for risk in yields])
         loadings /= np.sqrt(np.einsum("mi,ij,mj->m", loadings, self.correlation[:3, :3], loadings))[:, None]
-        changes: FloatArray = loadings @ scenarios[:, :3].T
+        changes: FloatArray = np.einsum("yf,fs->ys", loadings, np.ascontiguousarray(scenarios[:, :3].T))
         for risk, row in zip(yields, changes, strict=True):
             row[:] = self._changes(risk, row)
         return changes
+
+    @cached_property
+    def _cholesky(self) -> FloatArray:
+        return np.ascontiguousarray(np.linalg.cholesky(self.correlation), np.float64)
 
     def _changes(self, risk: Risk, scores: FloatArray) -> FloatArray:
         return risk.changes(tails.relative_quantiles(scores, self.copula_tail, risk.tail))

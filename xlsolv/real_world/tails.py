@@ -54,4 +54,5 @@ def _quantile_table(copula_tail: float | None, tail: float | None) -> FloatArray
 def _look_up(table: FloatArray, points: FloatArray, reach: float) -> FloatArray:
     places = (points.clip(-reach, reach) + reach) * ((_NODES - 1) / (2 * reach))
     below = np.minimum(places.astype(np.intp), _NODES - 2)
-    return np.asarray(table[below] + (places - below) * np.diff(table)[below])
+    lower = table[below]
+    return np.asarray(lower + (places - below) * (table[1:][below] - lower))

@@ -27,8 +27,8 @@ from xlsolv.life.model import assumed_assets
 from xlsolv.life.segregated import CLASSES, EQUITY
 from xlsolv.real_world import RiskLaw
 
-GENERAL, LINKED, FIRST_FUND = range(3)
-"""The accounts: the general assets less all fixed liabilities, the linked assets, and each fund's four classes."""
+GENERAL, LINKED = range(2)
+"""The first accounts: the general assets less all liabilities that are not simulated, and the linked assets."""
 _UNBORNE = -1
 _EURO_LAST_LIQUID_POINT = 20.0
 
@@ -90,7 +90,7 @@ def assemble(
     exposed = borne & may_default(assets) & (choices.credit is not None)
     followed = followed_factors(sheet, borne, factors, np.where(exposed, portfolios, np.array(None)))
     moves = _curve_moves(risks, local, choices)
-    ledger = Ledger(moves, FIRST_FUND + len(CLASSES) * len(life.funds if life else ()))
+    ledger = Ledger(moves, fund_accounts(len(life.funds) if life else 0).start)
     enter_holdings(ledger, sheet, accounts, followed)
     options = enter_derivatives(ledger, sheet, accounts, followed, factors)
     doubts += enter_cash_flows(ledger, GENERAL, sheet, factors, choices.standard or risks)
@@ -119,6 +119,11 @@ def assemble(
     return Assembly(year, buckets, options, life, stresses, total, warnings, tuple(sorted(factors.lacking)))
 
 
+def fund_accounts(number: int) -> slice:
+    """Those of the four classes of a segregated fund."""
+    return slice(LINKED + 1 + len(CLASSES) * number, LINKED + 1 + len(CLASSES) * (number + 1))
+
+
 def _accounts(assets: Assets, life: LifeModel | None) -> tuple[IntArray, TextArray]:
     """Each line's account, and the name of its portfolio's default factor.
 
@@ -127,7 +132,7 @@ def _accounts(assets: Assets, life: LifeModel | None) -> tuple[IntArray, TextArr
     accounts = np.where(assets.linked, LINKED if life and life.units else _UNBORNE, GENERAL)
     portfolios = np.where(assets.linked, "default_linked", "default").astype(object)
     for number, block in enumerate(life.funds if life else ()):
-        accounts[block.fund.lines] = FIRST_FUND + len(CLASSES) * number + block.fund.classes
+        accounts[block.fund.lines] = fund_accounts(number).start + block.fund.classes
         portfolios[block.fund.lines] = f"default_{block.name}"
     return accounts, portfolios
 

@@ -7,6 +7,7 @@ exp(-alpha (t - L)).
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -45,6 +46,12 @@ class CurveMoves:
         forward = (end - start) / ((1 - _LAST_FORWARD_START) * last)
         return np.asarray(self._liquid(np.minimum(terms, last), basis) + np.outer(fading, forward))
 
+    def summary(self, changes: FloatArray) -> dict[str, FloatArray]:
+        """Three figures that tell the change of the liabilities' curve, from ``changes`` by move and scenario."""
+        terms = np.array([2.0, 10.0, 20.0])
+        short, middle, long = np.einsum("tm,ms->ts", self.loadings(terms, "va") / -terms[:, None], changes)
+        return {"10-year rate": middle, "2 less 10-year rate": short - middle, "20 less 10-year rate": long - middle}
+
     def _liquid(self, terms: FloatArray, basis: Basis) -> FloatArray:
         shares = [np.interp(terms, self.maturities, row) for row in np.eye(len(self.maturities))]
         return np.asarray(-terms[:, None] * np.column_stack([*shares, np.full(len(terms), float(basis == "va"))]))
@@ -62,6 +69,11 @@ class MovedCurves:
     """That of each path."""
 
     def log_discount(self, terms: FloatArray) -> FloatArray:
-        distinct, rows = np.unique(terms, return_inverse=True)
-        moved = np.einsum("tm,ms->ts", self.moves.loadings(distinct, "va"), self.changes)
-        return np.asarray((self.today.log_discount(distinct)[:, None] + moved)[:, self.scenario][rows])
+        today, loadings = _on_terms(self.today, self.moves, tuple(terms.tolist()))
+        return np.asarray(np.take(today + np.einsum("tm,ms->ts", loadings, self.changes), self.scenario, axis=1))
+
+
+@lru_cache(maxsize=32)
+def _on_terms(today: Curve, moves: CurveMoves, terms: tuple[float, ...]) -> tuple[FloatArray, FloatArray]:
+    """Every block of paths asks for the same few lists of terms."""
+    return today.log_discount(terms)[:, None], moves.loadings(terms, "va")

@@ -6,7 +6,7 @@ value of the future profits of the segregated funds and the linked policies.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import ClassVar, Self
 
@@ -17,7 +17,7 @@ from xlsolv.balance_sheet import Assets, Curves, Discounting, Liabilities
 from xlsolv.curves import Curve
 from xlsolv.errors import InputError, NumericalError
 from xlsolv.esg import Market, simulate_pairs
-from xlsolv.internal_model.insurer.assembly import FIRST_FUND, GENERAL, LINKED, Choices, assemble
+from xlsolv.internal_model.insurer.assembly import GENERAL, LINKED, Choices, assemble, fund_accounts
 from xlsolv.internal_model.insurer.buckets import Buckets
 from xlsolv.internal_model.insurer.curve_moves import VA, MovedCurves
 from xlsolv.internal_model.insurer.factors import RISKS, risk_of
@@ -32,11 +32,11 @@ from xlsolv.lsmc.real_world import mean_with_error
 from xlsolv.lsmc.risk_model import RiskModel
 from xlsolv.lsmc.streams import Stream
 from xlsolv.parallel import map_blocks
-from xlsolv.real_world import CURVE_FACTORS, RiskLaw
+from xlsolv.real_world import RiskLaw
 from xlsolv.results import Estimate
 
 _PAIRS_AT_A_TIME = 512
-_PROBES = 256
+_PROBES = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,8 @@ class InsurerModel(RiskModel):
     warnings: tuple[str, ...]
     unshocked: tuple[str, ...]
     """The factors that the balance sheet bears and the law lacks."""
-    kept: tuple[str, ...] = ()
-    """The regressors."""
+    scales: Mapping[str, float] = field(default_factory=dict)
+    """The regressors, each with the size beyond which it is compressed."""
 
     @classmethod
     def of(
@@ -75,7 +75,8 @@ class InsurerModel(RiskModel):
         if not (model.life and model.life.blocks):
             return model
         moves = model.year.moves(model.scenarios(_PROBES, 0, 0))
-        return replace(model, kept=_independent(model._aggregates(moves, model._accounts(moves))))
+        probes = model._aggregates(moves, model._accounts(moves))
+        return replace(model, scales={name: 2 * float(probes[name].std()) for name in _independent(probes)})
 
     @property
     def factors(self) -> tuple[str, ...]:
@@ -92,7 +93,7 @@ class InsurerModel(RiskModel):
 
     @property
     def regressors(self) -> tuple[str, ...]:
-        return self.kept
+        return tuple(self.scales)
 
     @property
     def risk_groups(self) -> Mapping[str, tuple[str, ...]]:
@@ -120,8 +121,11 @@ class InsurerModel(RiskModel):
         if self.life and self.life.units:
             # Linked assets beyond the units are the shareholders'.
             exact += accounts[LINKED] * (1 - self.life.units / self._today[LINKED])
-        aggregates = self._aggregates(moves, accounts)
-        return exact, np.array([aggregates[name] for name in self.kept]).reshape(len(self.kept), len(shocks)).T
+        aggregates, regressors = self._aggregates(moves, accounts), np.empty((len(self.scales), len(shocks)))
+        for row, (name, scale) in zip(regressors, self.scales.items(), strict=True):
+            # Far out, profits are nearly linear in the aggregates. A polynomial in these would explode there.
+            row[:] = scale * np.arcsinh(aggregates[name] / scale)
+        return exact, regressors.T
 
     def value_today(self, pairs: int, seed: int) -> Estimate:
         exact = float(self.exact_value(np.zeros((1, len(self.factors))))[0])
@@ -177,12 +181,15 @@ class InsurerModel(RiskModel):
     def _aggregates(self, moves: FloatArray, accounts: FloatArray) -> dict[str, FloatArray]:
         """All that the simulated part depends on. Each is zero without a shock."""
         names, life = self.buckets.moves, self.life
-        found = {name: moves[names.index(name)] for name in (*CURVE_FACTORS, VA, *self.stresses) if name in names}
+        found = self.year.curve.summary(moves[-len(self.year.curve.names) :])
+        found |= {name: moves[names.index(name)] for name in (VA, *self.stresses)}
         if life and life.units:
             found["units"] = accounts[LINKED] / self._today[LINKED] - 1
         for number, block in enumerate(life.funds if life else ()):
-            for account, name in enumerate(CLASSES, start=FIRST_FUND + len(CLASSES) * number):
-                found[f"{block.name} {name}"] = (accounts[account] - self._today[account]) / block.fund.values.sum()
+            rows = fund_accounts(number)
+            changes = (accounts[rows] - self._today[rows, None]) / block.fund.values.sum()
+            found[f"{block.name} assets"] = changes.sum(axis=0)
+            found |= {f"{block.name} {name}": row for name, row in zip(CLASSES[1:], changes[1:], strict=True)}
         return found
 
     def _shock(self, life: LifeModel, moves: FloatArray, accounts: FloatArray, scenario: IntArray) -> Shock:
@@ -195,10 +202,7 @@ class InsurerModel(RiskModel):
             curve=MovedCurves(life.curve, curve, moves[-len(curve.names) :, first : last + 1], scenario - first),
             rate_vol=1 + changes.get("rate_vol", 0.0),
             equity_vol=1 + changes.get("equity_vol", 0.0),
-            funds={
-                block.name: accounts[FIRST_FUND + len(CLASSES) * number :][: len(CLASSES), scenario]
-                for number, block in enumerate(life.funds)
-            },
+            funds={block.name: accounts[fund_accounts(number), scenario] for number, block in enumerate(life.funds)},
             units=np.maximum(accounts[LINKED, scenario] / self._today[LINKED], 0.0) if life.units else 1.0,
             life=life_stress(changes),
         )

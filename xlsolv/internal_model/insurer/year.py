@@ -15,10 +15,9 @@ from xlsolv.internal_model.insurer.dynamic_va import DynamicVa
 from xlsolv.internal_model.insurer.factors import Factors, risk_of
 from xlsolv.internal_model.insurer.obligations import LAPSE_RISE
 from xlsolv.lsmc.streams import Stream
-from xlsolv.proxies import sobol_design
 from xlsolv.real_world import CURVE_FACTORS, RiskLaw, tails
 
-_ROWS = 4096
+_ROWS = 8192
 _ALMOST_ALL = 1 - 1e-9
 
 
@@ -63,22 +62,24 @@ class Year:
         return *self.factors, LAPSE_RISE, *self.curve.names
 
     def scenarios(self, count: int, seed: int, replicate: int) -> FloatArray:
-        law, default, key = self.sampled, self.default, Stream.REAL_WORLD_SHOCKS.key(seed, replicate)
-        dimension, own = law.dimension + 2 * (default is not None), len(self.law.factors)
-        points = sobol_design(count, np.zeros(dimension), np.ones(dimension), key)
-        columns = [law.factors.index(name) for name in self.law.factors]
-        shocks, spreads = np.empty((count, len(self.factors))), np.empty(count)
-        for rows in (slice(first, first + _ROWS) for first in range(0, count, _ROWS)):
-            scores = law.scores(points[rows, : law.dimension])
-            shocks[rows, :own] = law.changes(scores)[:, columns]
-            if self.default_spread:
-                spreads[rows] = scores[:, law.factors.index(self.default_spread)]
-        if default:
-            normal = None
-            if self.default_spread:
-                normal = tails.relative_quantiles(spreads, law.copula_tail, None) * tails.quantile(None)
-            others = ndtri(points[:, law.dimension :].clip(1 - _ALMOST_ALL, _ALMOST_ALL))
-            shocks[:, own:] = default.shocks(normal, others, Stream.REAL_WORLD_YEAR.key(seed, replicate))
+        """The last two coordinates of a Sobol point are for the defaults. The names' own luck is pseudo-random."""
+        from scipy.stats import qmc
+
+        law, default, own = self.sampled, self.default, len(self.law.factors)
+        key = Stream.REAL_WORLD_SHOCKS.key(seed, replicate)
+        sequence = qmc.Sobol(law.dimension + 2 * (default is not None), rng=key)
+        columns, shocks = [law.factors.index(name) for name in self.law.factors], np.empty((count, len(self.factors)))
+        for first in range(0, count, _ROWS):
+            rows, points = shocks[first : first + _ROWS], sequence.random(_ROWS)[: count - first]
+            scores = law.scores(points[:, : law.dimension])
+            rows[:, :own] = law.changes(scores)[:, columns]
+            if default:
+                spreads = None
+                if self.default_spread:
+                    score = scores[:, law.factors.index(self.default_spread)]
+                    spreads = tails.relative_quantiles(score, law.copula_tail, None) * tails.quantile(None)
+                normals = ndtri(points[:, law.dimension :].clip(1 - _ALMOST_ALL, _ALMOST_ALL))
+                rows[:, own:] = default.shocks(spreads, normals, Stream.REAL_WORLD_YEAR.key(key, first))
         return shocks
 
     def moves(self, shocks: FloatArray) -> FloatArray:
