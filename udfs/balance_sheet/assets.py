@@ -2,6 +2,8 @@
 
 import datetime as dt
 import re
+from collections import deque
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -38,6 +40,8 @@ _SOURCES = {
 }
 _AGENCIES = ("s_p_rating", "moodys_rating", "fitch_rating")
 _PORTFOLIO_COLUMNS = ("portfolio", "segregated_fund", "ring_fence", "matching_portfolio", "unit_linked")
+_recent: deque[tuple[Hashable, object, AssetList]] = deque(maxlen=3)
+"""Each holds its sources, so that their ids stay their own."""
 
 
 class Funds(Group):
@@ -58,7 +62,24 @@ NO_FUNDS = Funds()
 def to_asset_list(
     table: Records, holdings: Records | None, currency: str, valuation_date: dt.date | None, *, strict: bool = True
 ) -> AssetList:
-    """The classed assets, after look-through. ``currency`` is the reporting currency."""
+    """The classed assets, after look-through. ``currency`` is the reporting currency.
+
+    A workbook's many calls on one list share the result, and so all that is worked out from it. A large range that is
+    read again comes with the very same ``source``, which therefore identifies it.
+    """
+    sources = table.source, holdings and holdings.source
+    key = *map(id, sources), currency, valuation_date, strict
+    for known, _, listed in tuple(_recent):
+        if known == key:
+            return listed
+    listed = _classed(table, holdings, currency, valuation_date, strict)
+    _recent.append((key, sources, listed))
+    return listed
+
+
+def _classed(
+    table: Records, holdings: Records | None, currency: str, valuation_date: dt.date | None, strict: bool
+) -> AssetList:
     if "reporting_currency" in table:
         for row in np.flatnonzero(~among(table["reporting_currency"], [currency, currency.lower(), None])).tolist():
             raise table.error(

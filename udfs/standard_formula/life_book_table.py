@@ -10,7 +10,6 @@ import numpy as np
 from xlsolv.balance_sheet import Assets
 from xlsolv.balance_sheet.classes import BONDS_AND_LOANS, EQUITIES
 from xlsolv.balance_sheet.liabilities import LIFE_BUSINESSES
-from xlsolv.balance_sheet.lines import among
 from xlsolv.errors import InputError
 from xlsolv.functions import Table
 from xlsolv.inputs import NUMBER, TEXT, Choice, Columns, Field, Records
@@ -50,10 +49,10 @@ LifeBookTable = Annotated[
 def checks(assets: Assets, discounting: ShockedDiscounting, symmetric_adjustment: float | None) -> dict[str, float]:
     """Figures that tell whether the two functions were given the same inputs."""
     local, found = discounting.curves[discounting.currency], {}
-    foreign = assets.currency != discounting.currency
+    foreign = ~assets.in_currency(discounting.currency)
     kinds = {"equity": assets.is_in(*EQUITIES), "bonds": assets.is_in(*BONDS_AND_LOANS), "foreign assets": foreign}
     for portfolio in ("segregated", "linked"):
-        if (lines := among(assets.portfolio, [portfolio])).any():
+        if (lines := assets.in_portfolio(portfolio)).any():
             found[f"the {portfolio} assets"] = float(assets.value[lines].sum())
             for kind, of_kind in kinds.items():
                 found[f"the {portfolio} {kind}"] = float(assets.value[lines & of_kind].sum())

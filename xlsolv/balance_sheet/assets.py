@@ -1,9 +1,10 @@
 """The table of assets."""
 
+import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
-from functools import cached_property
-from typing import Any, Self
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from xlsolv.arrays import BoolArray, FloatArray, IntArray
 from xlsolv.balance_sheet import classes
 from xlsolv.balance_sheet.findings import Finding, any_line, fault
-from xlsolv.balance_sheet.lines import Lines, TextArray, among, column, group_numbers, is_blank, single_name
+from xlsolv.balance_sheet.lines import Lines, TextArray, among, column, compact, group_numbers, is_blank, single_name
 from xlsolv.errors import InputError
 from xlsolv.inputs.ratings import credit_quality_steps, letter_grade
 from xlsolv.regime import Regime
@@ -23,6 +24,8 @@ _TEXT = {"blank": None, "dtype": object}
 _NUMBER = {"blank": np.nan, "dtype": float}
 _FLAG = {"blank": False, "dtype": bool}
 _LEFT_OUT: Any = None
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +127,10 @@ class Assets(Lines):
     def __post_init__(self) -> None:
         for optional in (entry for entry in fields(self) if entry.metadata):
             values = column(getattr(self, optional.name), len(self.value), **optional.metadata)
-            object.__setattr__(self, optional.name, values)
+            object.__setattr__(self, optional.name, compact(values) if values.dtype == object else values)
         object.__setattr__(self, "book_value", np.where(np.isnan(self.book_value), self.value, self.book_value))
-        object.__setattr__(self, "item", np.where(is_blank(self.item), self._usual_items(), self.item))
+        if is_blank(self.item).any():
+            object.__setattr__(self, "item", np.where(is_blank(self.item), self._usual_items(), self.item))
         if self.strict:
             self.report(self.line_findings())
 
@@ -187,6 +191,12 @@ class Assets(Lines):
         findings = [finding.take(kept) for finding in self.findings]
         return replace(self, **taken, findings=findings, place=lambda index: self.place(int(kept[index])))
 
+    def with_amounts(self, **columns: FloatArray) -> Self:
+        """The same lines with other figures, which are not checked again. What is known of their texts is kept."""
+        table = copy.copy(self)
+        vars(table).update(columns, _answers={})
+        return table
+
     def extended(self, other: "Assets") -> Self:
         """The table with the lines of another below it."""
         count = len(self.value)
@@ -202,7 +212,12 @@ class Assets(Lines):
     def is_in(self, *names: str) -> BoolArray:
         """Which lines are of one of these classes."""
         groups, first = self._class_groups
-        return among(self.asset_class[first], names)[groups]
+        found = among(self.asset_class[first], names)
+        return found[groups] if found.any() else np.zeros(len(groups), dtype=bool)
+
+    def in_portfolio(self, *names: str) -> BoolArray:
+        groups, first = self._portfolio_groups
+        return among(self.portfolio[first], names)[groups]
 
     def by_class(self, figures: Mapping[str, float]) -> FloatArray:
         """For each line the figure of its class, or zero."""
@@ -231,7 +246,8 @@ class Assets(Lines):
 
     def lacks(self, name: str, needed: BoolArray, remedy: str) -> Finding:
         """The fault of a blank in the column ``name`` on the lines where it is ``needed``."""
-        blank = needed & is_blank(getattr(self, name))
+        blank = needed.copy()
+        blank[needed] = is_blank(getattr(self, name)[needed])
         return fault(blank, lambda i: f"this {self.asset_class[i]} has no {name}. {remedy}")
 
     def require(self, name: str, needed: BoolArray, remedy: str) -> None:
@@ -249,7 +265,12 @@ class Assets(Lines):
     @cached_property
     def linked(self) -> BoolArray:
         """Which lines back unit-linked or index-linked policies."""
-        return among(self.portfolio, ["linked"])
+        return self.in_portfolio("linked")
+
+    @cached_property
+    def currencies(self) -> list[str]:
+        """Each that occurs, in the order of the lines."""
+        return list(self.currency[self._currency_groups[1]])
 
     @cached_property
     def step(self) -> IntArray:
@@ -272,8 +293,26 @@ class Assets(Lines):
         return group_numbers(self.asset_class.tolist())
 
     @cached_property
+    def _portfolio_groups(self) -> tuple[IntArray, IntArray]:
+        return group_numbers(self.portfolio.tolist())
+
+    @cached_property
     def _currency_groups(self) -> tuple[IntArray, IntArray]:
         return group_numbers(self.currency.tolist())
+
+
+def once_a_table(function: Callable[Concatenate[Assets, _P], _T]) -> Callable[Concatenate[Assets, _P], _T]:
+    """Keep a function's answers with the table, since a report asks the same of one list on many curves."""
+
+    @wraps(function)
+    def remembered(assets: Assets, /, *arguments: _P.args, **options: _P.kwargs) -> _T:
+        answers: dict[Any, _T] = vars(assets).setdefault("_answers", {})
+        key = function.__name__, arguments, *options.items()
+        if key not in answers:
+            answers[key] = function(assets, *arguments, **options)
+        return answers[key]
+
+    return remembered
 
 
 def _listed(choices: Iterable[str | None]) -> str:

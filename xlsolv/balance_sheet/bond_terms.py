@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlsolv.arrays import BoolArray, FloatArray, IntArray
-from xlsolv.balance_sheet.assets import Assets
+from xlsolv.balance_sheet.assets import Assets, once_a_table
 from xlsolv.balance_sheet.classes import BONDS_AND_LOANS, EXEMPT_BONDS, RATE_SENSITIVE, SENSITIVE_WITH_DURATION
 from xlsolv.balance_sheet.findings import Finding, doubt, fault
 from xlsolv.balance_sheet.lines import among, is_blank
@@ -37,6 +37,7 @@ class BondTerms:
     findings: list[Finding]
 
 
+@once_a_table
 def bond_terms(assets: Assets) -> BondTerms:
     """Tell bullets from floaters, and hold each given duration against the bond's other terms.
 

@@ -1,7 +1,5 @@
 """The table of assets as it stands after a move, so that a whole calculation can start again from there."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from xlsolv.arrays import BoolArray, FloatArray
@@ -22,8 +20,7 @@ def moved_assets(valued: ValuedSheet, move: Move) -> Assets:
     assets, changes = valued.sheet.assets, move.by_asset_class()
     index, derivatives = np.ones(len(assets.value)), valued.derivatives.lines
     index[derivatives] += [changes.get(name, 0.0) for name in valued.derivatives.underlying[derivatives]]
-    moved = replace(
-        assets,
+    moved = assets.with_amounts(
         value=valued.revalue(move).assets_after,
         nominal=assets.nominal * index * (1 + assets.by_currency(move.currencies)),
         underlying_price=assets.underlying_price * index,
@@ -32,7 +29,7 @@ def moved_assets(valued: ValuedSheet, move: Move) -> Assets:
     if not stated.any():
         return moved
     stated &= bond_terms(assets).bullet
-    return replace(moved, duration=assets.duration * _durations(moved, stated) / _durations(assets, stated))
+    return moved.with_amounts(duration=assets.duration * _durations(moved, stated) / _durations(assets, stated))
 
 
 def carried(assets: Assets, priced_on: Curve, curve: Curve, currency: str = "EUR") -> Assets:
@@ -48,7 +45,7 @@ def carried(assets: Assets, priced_on: Curve, curve: Curve, currency: str = "EUR
     moved = moved_assets(sheet.valued(), Move(curves={currency: Curves(curve)}))
     value, duration = assets.value.copy(), assets.duration.copy()
     value[lines], duration[lines] = moved.value, moved.duration
-    return replace(assets, value=value, duration=duration)
+    return assets.with_amounts(value=value, duration=duration)
 
 
 def _durations(assets: Assets, bullets: BoolArray) -> FloatArray:

@@ -1,5 +1,6 @@
 """What the tables of assets and of liabilities share: columns of equal length, and errors that name a line."""
 
+import functools
 import itertools
 import re
 from collections.abc import Callable, Iterable
@@ -42,6 +43,13 @@ def column(values: ArrayLike | None, length: int, blank: Any, dtype: Any = objec
     return np.broadcast_to(array, (length,))
 
 
+def compact(texts: TextArray) -> TextArray:
+    """A column that holds one text throughout, such as a blank, in the form that is searched in no time."""
+    if texts.strides == (0,) or len(texts) < 2 or texts[0] != texts[-1]:
+        return texts
+    return np.broadcast_to(texts[:1].copy(), texts.shape) if texts.tolist().count(texts[0]) == len(texts) else texts
+
+
 def among(texts: TextArray, choices: Iterable[object]) -> BoolArray:
     """Which texts are one of ``choices``."""
     if texts.strides == (0,):  # One value stands for the whole column.
@@ -64,6 +72,7 @@ def group_numbers(keys: Iterable[Any]) -> tuple[IntArray, IntArray]:
     return (np.cumsum(is_first, dtype=np.int64) - 1)[firsts], np.flatnonzero(is_first)
 
 
+@functools.lru_cache(maxsize=2**16)
 def single_name(issuer: str) -> str:
     """An issuer without the case, spacing and points that would split one name in two, as in SpA and S.p.A."""
     if "." in issuer or "," in issuer:

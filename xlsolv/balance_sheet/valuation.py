@@ -36,7 +36,7 @@ class BalanceSheet:
     def currencies(self) -> list[str]:
         """Every currency that occurs, the reporting currency first."""
         local = self.discounting.currency
-        named = {*self.assets.currency.tolist(), *self.liabilities.currency.tolist()}
+        named = {*self.assets.currencies, *self.liabilities.currency.tolist()}
         return [local, *sorted(code for code in named - {local} if code)]
 
     def valued(self) -> "ValuedSheet":

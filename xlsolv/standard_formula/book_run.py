@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlsolv.balance_sheet import Assets
-from xlsolv.balance_sheet.lines import among
 from xlsolv.errors import InputError
 from xlsolv.esg import Market
 from xlsolv.life import Book, LifeModel, Simulation
@@ -38,7 +37,7 @@ class BookRun:
         margin, which bears no market risk.
         """
         local = discounting.curves[discounting.currency]
-        modelled = assets.take(among(assets.portfolio, ("segregated", "linked")))
+        modelled = assets.take(assets.in_portfolio("segregated", "linked"))
         model = LifeModel.of(self.book, local.curve(), self.market, modelled, self.grouping)
         years = max([model.times[-1], *(policies.times[-1] for policies in model.protection)])
         if years > local.last_maturity:

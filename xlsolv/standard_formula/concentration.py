@@ -1,12 +1,12 @@
 """Market risk concentration (Art. 182 to 187)."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlsolv.arrays import BoolArray, FloatArray, IntArray
 from xlsolv.balance_sheet import Assets
+from xlsolv.balance_sheet.assets import once_a_table
 from xlsolv.balance_sheet.classes import EQUITIES, EXEMPT_BONDS
 from xlsolv.balance_sheet.findings import Finding
 from xlsolv.balance_sheet.lines import TextArray, group_numbers, single_name
@@ -42,6 +42,7 @@ class Concentration:
         return float(np.linalg.norm(self.charges))
 
 
+@once_a_table
 def concentration_risk(assets: Assets, regime: Regime = "current") -> Concentration:
     """The root of the sum over single names of (g max(0, exposure - threshold * base))^2.
 
@@ -61,9 +62,7 @@ def concentration_risk(assets: Assets, regime: Regime = "current") -> Concentrat
     treatment[assets.is_in("other_regional_government")] = "regional_government"
 
     issuers, treatment, value = assets.issuer[charged], treatment[charged], assets.value[charged]
-    groups, first = group_numbers(
-        zip(map(functools.cache(single_name), issuers.tolist()), treatment.tolist(), strict=True)
-    )
+    groups, first = group_numbers(zip(map(single_name, issuers.tolist()), treatment.tolist(), strict=True))
     exposure = np.bincount(groups, value).astype(float)
     steps = _steps(assets, regime)[charged]
     # Rounded first, so that an average of exactly 3 is not lifted to 4 by the last binary digit.

@@ -105,11 +105,11 @@ def exposures(
     lgd = losses_given_default(assets, effects, regime) * share * in_scope
     exposed = assets.is_in(*TYPE1_COUNTERPARTIES) & (lgd > 0)
 
-    clearing = clearings(assets)
-    cleared = among(clearing, asset_law.CLEARED_DEFAULT_PROBABILITY)
+    clearing, cleared = clearings(assets), assets.is_in(*DERIVATIVES)
+    cleared[cleared] = among(clearing[cleared], asset_law.CLEARED_DEFAULT_PROBABILITY)
     by_rating = exposed & np.isnan(assets.pd) & ~cleared
     unrated = by_rating & (assets.step == UNRATED_STEP) & np.isnan(assets.solvency_ratio)
-    untyped = is_blank(assets.issuer_type)
+    untyped, said_unrated = is_blank(assets.issuer_type), unrated & ~assets.lacks("rating", unrated, "").lines
     banks = unrated & untyped & assets.is_in("cash", *DERIVATIVES)
     pd = _probabilities(assets, banks)
     pd[cleared] = [asset_law.CLEARED_DEFAULT_PROBABILITY[name] for name in clearing[cleared]]
@@ -125,12 +125,12 @@ def exposures(
         ),
         *(doubt(finding.lines & in_scope, finding.message) for finding in unknown_effects),
         doubt(
-            banks & ~is_blank(assets.rating),
+            banks & said_unrated,
             "this unrated counterparty is taken as a bank that meets its capital requirements, with a probability of "
             "default of 0.5% (Art. 199). Enter the issuer_type: bank, or other for 4.2%.",
         ),
         doubt(
-            unrated & ~banks & among(assets.issuer_type, [None, "insurer"]) & ~is_blank(assets.rating),
+            said_unrated & ~banks & among(assets.issuer_type, [None, "insurer"]),
             "this unrated insurer has the highest probability of default, 4.2%. Enter its solvency_ratio, or the "
             "issuer_type equivalent_insurer (Art. 199).",
         ),
@@ -144,7 +144,8 @@ def exposures(
             lambda i: f"the lgd of {assets.lgd[i]:g} is taken as an amount, not as a share.",
         ),
     ]
-    counterparty = np.where(cleared & is_blank(assets.issuer), _CLEARING_HOUSE, assets.issuer)
+    counterparty = assets.issuer.copy()
+    counterparty[cleared] = [name or _CLEARING_HOUSE for name in counterparty[cleared]]
     return Exposures(counterparty, effects, lgd, np.where(np.isnan(assets.pd), pd, assets.pd), findings)
 
 

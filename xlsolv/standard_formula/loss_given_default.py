@@ -15,9 +15,9 @@ from xlsolv.standard_formula import asset_law as law
 
 def clearings(assets: Assets) -> TextArray:
     """How each derivative is cleared. Unless its line says otherwise, a future is cleared and any other bilateral."""
-    usual = np.where(assets.is_in("equity_future", "bond_future"), "cleared", "bilateral").astype(object)
-    clearing = np.where(is_blank(assets.clearing), usual, assets.clearing)
-    clearing[~assets.is_in(*DERIVATIVES)] = None
+    lines, clearing = assets.is_in(*DERIVATIVES), np.full(len(assets.value), None)
+    usual = np.where(assets.is_in("equity_future", "bond_future")[lines], "cleared", "bilateral").astype(object)
+    clearing[lines] = np.where(is_blank(assets.clearing[lines]), usual, assets.clearing[lines])
     return clearing
 
 

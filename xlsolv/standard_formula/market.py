@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from xlsolv.arrays import BoolArray, FloatArray
 from xlsolv.balance_sheet import Revaluation, ValuedSheet
 from xlsolv.balance_sheet.classes import (
@@ -18,7 +16,7 @@ from xlsolv.balance_sheet.classes import (
     TYPE1_EQUITIES,
     TYPE2_EQUITIES,
 )
-from xlsolv.balance_sheet.lines import among
+from xlsolv.balance_sheet.lines import among, compact
 from xlsolv.errors import InputError
 from xlsolv.regime import Regime
 from xlsolv.standard_formula import law, moves
@@ -87,8 +85,8 @@ def market_risk(
     offset_doubt = _offset_doubt(scenarios[interest].gross, by_currency) if offset_currencies is None else ()
 
     equity = valued.revalue(moves.equity_move(assets, symmetric_adjustment, regime))
-    followed = np.where(valued.derivatives.lines, valued.derivatives.underlying, assets.asset_class)
-    equity_classes = {name: sheet.scenario(equity, among(followed, [name])) for name in EQUITIES}
+    underlying = compact(valued.derivatives.underlying)
+    equity_classes = {name: sheet.scenario(equity, assets.is_in(name) | among(underlying, [name])) for name in EQUITIES}
     for name, classes in {"equity_type1": TYPE1_EQUITIES, "equity_type2": TYPE2_EQUITIES}.items():
         scenarios[name] = sheet.with_effects(Scenario.total(equity_classes[c] for c in classes), name)
     scenarios |= {name: sheet.with_effects(equity_classes[name], name) for name in INFRASTRUCTURE_EQUITIES}
@@ -224,7 +222,7 @@ def _doubts(sheet: SheetWithEffects, regime: Regime) -> tuple[str, ...]:
             discounting.transitional_adjustment and not measures & {"transitional", "va_transitional"}
         ),
         f"No asset is in the reporting currency, {discounting.currency}. Set the option currency if it is another.": (
-            discounting.currency not in sheet.assets.currency
+            discounting.currency not in sheet.assets.currencies
         ),
     }
     return tuple(doubt for doubt, found in doubts.items() if found)

@@ -49,7 +49,7 @@ class Sensitivity:
                 if self.government_spread
                 else "a country is named, but only a government_spread goes by country. Enter it, or clear the country."
             )
-        foreign = set(assets.currency.tolist()) - {discounting.currency} if self.currency else ()
+        foreign = set(assets.currencies) - {discounting.currency}
         return Move(
             curves=discounting.curves if self.rates else {},
             spreads=np.where(public, self.government_spread * widened, self.corporate_spread),

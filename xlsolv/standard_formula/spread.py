@@ -76,12 +76,13 @@ def line_stresses(assets: Assets, duration: FloatArray, regime: Regime) -> Float
     """The share of its value that each line loses, by its class, rating, issuer, collateral and spread ``duration``."""
     bonds, step = assets.bears_spread_risk(regime) & (assets.value > 0), assets.step
     # In a matching portfolio, the best infrastructure debt is an ordinary bond: Art. 180(12)(b).
-    matched = assets.is_in(*INFRASTRUCTURE_BONDS) & among(assets.portfolio, ["matching"])
+    matched = assets.is_in(*INFRASTRUCTURE_BONDS) & assets.in_portfolio("matching")
     ordinary = assets.is_in("corporate_bond", "defaulted_loan") | (matched & (step < _LAST_INFRASTRUCTURE_STEP))
     stress = np.zeros(len(bonds))
     for bond_class in BONDS:
         lines = bonds & (ordinary if bond_class == "corporate_bond" else assets.is_in(bond_class) & ~ordinary)
-        stress[lines] = spread_stress(duration[lines], step[lines], bond_class, regime)
+        if lines.any():
+            stress[lines] = spread_stress(duration[lines], step[lines], bond_class, regime)
 
     plain, ratios = bonds & (ordinary | assets.is_in("covered_bond")), solvency_ratios(assets)
     financial, failing = plain & ~np.isnan(ratios), plain & below_mcr(assets)

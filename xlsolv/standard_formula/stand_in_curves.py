@@ -26,7 +26,7 @@ def with_stand_ins(
     lines = (dated | assets.is_in(*classes.RATE_DERIVATIVES)) & (np.abs(assets.nominal) > 0)
     lines |= assets.is_in(*classes.SENSITIVE_WITH_DURATION) & (assets.duration > 0)
     lines |= assets.is_in(*classes.RATE_SENSITIVE) & (assets.value != 0)
-    lines &= ~among(assets.currency, discounting.curves)
+    lines &= assets.by_currency(dict.fromkeys(discounting.curves, 1.0)) == 0
     if not lines.any() or discounting.currency not in discounting.curves:
         return discounting, ""
     entered = lines & is_blank(assets.cic) & ~among(assets.item, [classes.FUND_ITEM, classes.LINKED_ITEM])

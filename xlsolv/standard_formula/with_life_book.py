@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import cast
 
 from xlsolv.balance_sheet import Assets
-from xlsolv.balance_sheet.lines import single_name
+from xlsolv.balance_sheet.lines import among, single_name
 from xlsolv.errors import InputError
 from xlsolv.standard_formula.capital import BestEstimates
 from xlsolv.standard_formula.insurer import Insurer, ModelledBusiness
@@ -31,7 +31,7 @@ def with_life_book(
             "linked_loss_share."
         )
     assets.refuse(
-        (assets.portfolio == "segregated") & assets.ring_fence.astype(bool),
+        assets.in_portfolio("segregated") & ~among(assets.ring_fence, [None, ""]),
         "the policies of life_book cannot be ring-fenced. Clear ring_fence, and enter the figure ring_fencing.",
     )
     effects = [
