@@ -1,12 +1,13 @@
 """The template ``va_forecast``: forecasts of the volatility adjustment, their backtest, and the dynamic VA."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from xlsolv.arrays import DateArray, FloatArray
 from xlsolv.forecast import SimulatedMarket, simulated_market, simulated_spreads
 
-from . import kit, market_data, va_nowcast
-from .kit import Between, Block, Book, Check, Column, Figure, Input, OneOf, Series, Sheet
+from . import kit, market_data, va_dynamic, va_nowcast
+from .kit import Between, Book, Check, Column, Figure, Input, OneOf, Series, Sheet, Source
 
 _STEPS = (
     "The sample history, spreads and regressors are SIMULATED. To load the real VA, put EIOPA's monthly zip files or "
@@ -35,18 +36,18 @@ _NOTES = (
     "The VA's formula changes on 30 January 2027. Forecasts past that date continue the history as if it did not.",
     f"Name EIOPA's file on Market data for the curve of another date or currency. The sample has {market_data.SOURCE}",
 )
-_SHOCKS = (
-    ("Spreads widen", "credit_spread", 40, 1),
-    ("Spreads tighten", "credit_spread", -15, 1),
-    ("Equity turmoil", "equity_volatility", 0, 1.6),
+_SCORES = (
+    "observations",
+    "mse",
+    "mae",
+    "r_squared",
+    "correlation",
+    "mse_ratio",
+    "dm_statistic",
+    "dm_p_value",
+    "coverage",
 )
-_SCORES = {
-    **dict.fromkeys(("mse", "mae", "dm_statistic"), kit.DECIMAL2),
-    **dict.fromkeys(("r_squared", "correlation", "mse_ratio", "dm_p_value"), kit.DECIMAL3),
-    "coverage": kit.PERCENT1,
-}
 _MONTHS_SHOWN = 36
-_NO_NETWORK = '"Needs regressors"'
 
 
 def build() -> Book:
@@ -60,10 +61,12 @@ def build() -> Book:
     _settings(book)
     _data(book, simulated_market())
     market = market_data.add_sheet(book, reform=False, va=None)
+    book.track("Market data", *(replace(source, used="with_regressors") for source in market.sources.values()))
     va_nowcast.add_sheet(book)
-    _forecast(book)
-    _backtest(book)
-    _dynamic_va(book, market)
+    workings = book.hidden_sheet()
+    _forecast(book, workings)
+    _backtest(book, workings)
+    va_dynamic.add_sheet(book, workings, market)
     _report(report)
     return book
 
@@ -74,10 +77,6 @@ def _forecast_call(output: str = "forecast") -> str:
 
 def _backtest_call(output: str) -> str:
     return f'VA_BACKTEST(history,backtest_horizon,IF(with_regressors,regressors,""),"{output}",backtest_options)'
-
-
-def _dynamic_call(output: str) -> str:
-    return f'VA_DYNAMIC(history,regressors,shocks,shock_horizon,"{output}",dynamic_options)'
 
 
 def _settings(book: Book) -> None:
@@ -95,7 +94,7 @@ def _settings(book: Book) -> None:
         Input("backtest_horizon", "Months ahead in the backtest", 5, whole, months),
         Input("refit", "Months between trainings in the backtest", 24, whole, Between(1, 600, whole=True)),
     ]
-    sheet.inputs("B6", choices, title="Forecast")
+    sheet.inputs("B6", choices, title="Forecast", span=2)
     options = [
         Input("variant", "Variant of the network", "levels", valid=OneOf("levels", "volatilities", "changes")),
         Input("lookback", "Months of past VA that the LSTM reads", 20, whole, months),
@@ -105,29 +104,34 @@ def _settings(book: Book) -> None:
         Input("seed", "Seed", 1, "0", Between(0, 2**32 - 1, whole=True)),
         Input("gaps", "Missing months of the history", "refuse", valid=OneOf("refuse", "carry")),
     ]
-    sheet.parameters("B16", "network_options", options, title="Network")
+    sheet.grouped_parameters("B16", "network_options", {"Network": options})
     book.define("forecast_options", '=VSTACK(network_options,HSTACK("model",model))')
     book.define("backtest_options", '=VSTACK(network_options,HSTACK("model",model),HSTACK("refit",refit))')
 
 
 def _data(book: Book, market: SimulatedMarket) -> None:
     def sample(
-        sheet: Sheet, name: str, dates: DateArray, columns: Mapping[str, FloatArray], number_format: str
+        sheet: Sheet, source: Source, dates: DateArray, columns: Mapping[str, FloatArray], number_format: str
     ) -> None:
+        name = source.name
         headers = [Column("date", kit.DATE), *(Column(header, number_format) for header in columns)]
         rows = zip(dates.tolist(), *(values.tolist() for values in columns.values()), strict=True)
         sheet.table("B5", name, headers, rows)
-        # The sample is known by its first year, so that its label goes when it is replaced.
-        first = next(iter(columns.values()))[:12].sum()
+        book.track(sheet.canvas.name, source)
         sheet.note("B4", f'=IF({name}_simulated,"SIMULATED sample, not market data","")')
-        book.define(f"{name}_simulated", f"=SUM(TAKE(INDEX({name},,2),13))={first:g}")
+        book.define(f"{name}_simulated", f"={name}.is_sample")
 
     sheet = book.sheet("VA history", "History of the VA", "Month-end VAs in basis points", freeze="C6")
-    sample(sheet, "history", market.dates, market.va_bp, kit.INTEGER)
+    sample(sheet, Source("history", history=True), market.dates, market.va_bp, kit.INTEGER)
+    book.reference_date = "EOMONTH(MAX(INDEX(history,0,1)),0)"
+    # Spreads run on past EIOPA's last publication. Later rows of the regressors are paths that the user assumes.
     sheet = book.sheet("Spreads", "Spreads", "For the nowcast: daily to monthly, up to today", freeze="C6")
-    sample(sheet, "spreads", *simulated_spreads(market), kit.DECIMAL1)
+    used = "OR(history_simulated,NOT(spreads_simulated))"
+    source = Source("spreads", history=True, days=(30, 92), used=used, optional=True)
+    sample(sheet, source, *simulated_spreads(market), kit.DECIMAL1)
     sheet = book.sheet("Regressors", "Regressors", "Monthly or daily series, in any unit", freeze="C6")
-    sample(sheet, "regressors", market.dates, market.regressors, kit.DECIMAL2)
+    source = Source("regressors", history=True, days=(30, 5 * 366), used='use_regressors="yes"')
+    sample(sheet, source, market.dates, market.regressors, kit.DECIMAL2)
     book.define("with_regressors", '=AND(use_regressors="yes",OR(history_simulated,NOT(regressors_simulated)))')
     book.define(
         "data_source",
@@ -136,35 +140,34 @@ def _data(book: Book, market: SimulatedMarket) -> None:
     )
 
 
-def _forecast(book: Book) -> None:
-    sheet = book.sheet("Forecast", "Forecast", "Basis points, with 90% intervals from past out-of-sample errors")
+def _forecast(book: Book, workings: Sheet) -> None:
+    sheet = book.sheet("Forecast", "Forecast", "With 90% intervals from past out-of-sample errors")
     sheet.note("B4", "=data_source")
-    sheet.result(
-        "B6",
-        "=" + _forecast_call(),
-        name="forecasts",
-        formats=dict.fromkeys(("va_bp", "lower_bp", "upper_bp"), kit.DECIMAL1),
-        title="Every country",
-    )
-    formats = {"reversion_speed": kit.PERCENT1, "network_weight": kit.PERCENT1, "learning_rate": kit.DECIMAL3}
-    sheet.result("H6", f"=DROP({_forecast_call('summary')},-1,-1)", name="fitted", formats=formats, title="Fit")
-    trained = "IF(ISNUMBER(INDEX(fitted,7,2)),{}," + _NO_NETWORK + ")"
-    sheet.result(
-        "H21",
-        "=" + trained.format(_forecast_call("validation")),
-        name="blend",
-        formats={"mse": kit.DECIMAL2, "weight": kit.PERCENT1},
-        title="Validation months",
-    )
-    sheet.result("H31", "=" + trained.format(_forecast_call("regressor_models")), title="Models of the regressors")
+    workings.result("A1", "=" + _forecast_call(), name="forecasts")
+    columns: tuple[str, ...] = "date", "country", "va_bp", "lower_bp", "upper_bp"
+    sheet.labelled("B6", _forecast_call(), "forecast", columns, name="each_country", title="Every country",
+                   spilled="forecasts")  # fmt: skip
+    workings.result("G1", f"=DROP({_forecast_call('summary')},-1,-1)", name="fitted")
+    rows: tuple[str, ...] = "origin", "countries", "distinct_countries", "reversion_speed", "network_weight"
+    rows += "lstm_units", "dense_units", "learning_rate", "trees", "tree_depth"
+    model = Figure("Model", '=SUBSTITUTE(INDEX(fitted,2,2),"_"," ")')
+    fit = [model, *(Figure.declared("VA_FORECAST", row, "fitted") for row in rows)]
+    sheet.figures("H7", fit, title="Fit", span=2)
+    for raw, at, table, name, columns, title in (
+        ("J1", "H20", "validation", "blend", ("model", "mse", "weight"), "Validation months"),
+        ("N1", "H30", "regressor_models", "regressor_models", ("regressor", "model"), "Models of the regressors"),
+    ):
+        call, untrained = _forecast_call(table), va_dynamic.without_network(columns)
+        workings.result(raw, f"=IF(ISNUMBER(INDEX(fitted,7,2)),{call},{untrained})", name=name)
+        sheet.labelled(at, call, table, columns, name=f"{name}_shown", title=title, spilled=name, spaced=True)
     # A history of the user's own may lack the countries chosen for the sample.
     for shown, chosen, row in (
         ("shown_country", "country", "2"),
         ("shown_second", "second_country", "ROWS(forecasts)"),
     ):
         book.define(shown, f"=IF(ISNUMBER(XMATCH({chosen},INDEX(forecasts,,2))),{chosen},INDEX(forecasts,{row},2))")
-    _fan_chart(sheet, "L5:S20", "shown_country")
-    _fan_chart(sheet, "L22:S37", "shown_second")
+    _fan_chart(sheet, "L5:Q20", "shown_country")
+    _fan_chart(sheet, "L22:Q37", "shown_second")
 
 
 def _fan_chart(sheet: Sheet, at: str, country: str) -> None:
@@ -193,78 +196,29 @@ def _fan_chart(sheet: Sheet, at: str, country: str) -> None:
     sheet.fan_chart(at, f'="VA of "&{country}&" (bp)"', lines, band, x_format=kit.MONTH, y_format="0")
 
 
-def _backtest(book: Book) -> None:
-    sheet = book.sheet(
-        "Backtest", "Backtest", "Forecasts from past month-ends, made from what was known then; errors in basis points"
+def _backtest(book: Book, workings: Sheet) -> None:
+    subtitle = "Forecasts from past month-ends, made from what was known then; errors in basis points"
+    sheet, details = (
+        book.sheet("Backtest", "Backtest", subtitle),
+        book.sheet("By country", "Backtest by country", subtitle),
     )
-    sheet.note("B4", "=data_source")
-    sheet.result("B6", "=" + _backtest_call("models"), name="scores", formats=_SCORES, title="By model")
+    for raw, page, at, table, name, first, title in (
+        ("Q1", sheet, "B6", "models", "scores", (), "By model"),
+        ("AB1", sheet, "B22", "horizons", "by_horizon", ("horizon",), "By horizon"),
+        ("AN1", details, "B6", "countries", "by_country", ("country",), "By country"),
+    ):
+        call = _backtest_call(table)
+        workings.result(raw, f"={call}", name=name)
+        columns = ("model", *first, *_SCORES)
+        page.labelled(at, call, table, columns, name=f"{name}_shown", title=title, spilled=name, spaced=True)
+    for page in (sheet, details):
+        page.note("B4", "=data_source")
     sheet.note(
         "B14:K15",
-        "mse_ratio is the mean squared error over that of no change. dm_p_value (Diebold-Mariano) above 0.05 means "
-        "that the difference may be luck. network is before boosting, boosted after. Identical countries count once.",
+        "A Diebold-Mariano p-value above 0.05 means that the difference from no change may be luck. The model "
+        '"network" is before boosting, and "boosted" after. Identical countries count once.',
     )
-    span = [
-        Figure(f"{end.title()} origin", "=" + _backtest_call(f"{end}_origin"), kit.DATE) for end in ("first", "last")
-    ]
-    sheet.figures("N6", span, title="Period")
-    sheet.result("B18", "=" + _backtest_call("horizons"), name="by_horizon", formats=_SCORES, title="By horizon")
-    sheet.result("N18", "=" + _backtest_call("countries"), name="by_country", formats=_SCORES, title="By country")
-
-
-def _dynamic_va(book: Book, market: market_data.MarketData) -> None:
-    subtitle = "A shock to a spread is answered by the link to spreads, and any other by the network"
-    sheet = book.sheet("Dynamic VA", "Dynamic VA", subtitle)
-    sheet.note("B4", "=data_source")
-    inputs = [
-        Input("shock_horizon", "Months after the shock", 3, kit.INTEGER, Between(1, 60, whole=True)),
-        Input("spread_names", "Regressors that are spreads (auto: by header)", "auto"),
-    ]
-    sheet.inputs("B6", inputs, title="Settings", span=3)
-    book.define(
-        "dynamic_options",
-        '=IF(spread_names="auto",network_options,VSTACK(network_options,HSTACK("spreads",spread_names)))',
-    )
-    figures = [
-        Figure(label, f'=IF(with_regressors,INDEX(responses,2,{column})/10000,"n/a")', kit.PERCENT3, name)
-        for label, column, name in (("VA without the shock", 2, "base_va"), ("VA with the shock", 4, "shocked_va"))
-    ]
-    sheet.figures("B12", figures, title="First scenario, passed to SW_CURVE", span=3)
-    columns = [Column("scenario", kit.TEXT), Column("regressor", kit.TEXT), Column("shift", kit.DECIMAL2)]
-    columns.append(Column("factor", kit.DECIMAL2, Between(0.001, 1000)))
-    sheet.table("B16", "shocks", columns, _SHOCKS, title="Shocks: forecast x factor + shift")
-    # The country is picked here and not by an option, so that choosing another needs no new training.
-    shown = "(SEQUENCE(ROWS(t))=1)+(INDEX(t,,3)=shown_country)*(INDEX(t,,2)=MAX(INDEX(t,,2)))"
-    picked = f"LET(t,{_dynamic_call('scenarios')},CHOOSECOLS(FILTER(t,{shown}),1,4,5,6,8,9))"
-    headers = '"scenario","base_bp","change_bp","va_bp","network_change_bp","method"'
-    empty = f'VSTACK(HSTACK({headers}),HSTACK({_NO_NETWORK},"n/a","n/a","n/a","n/a","n/a"))'
-    table = f"=IF(with_regressors,{picked},{empty})"
-    sheet.result(
-        "G6",
-        table,
-        name="responses",
-        formats=dict.fromkeys(("base_bp", "change_bp", "va_bp", "network_change_bp"), kit.DECIMAL1),
-        title="The report's country, by scenario",
-    )
-    spots = (f"DROP(CHOOSECOLS({market.fitted_curve(va)},2),1)" for va in ("base_va", "shocked_va"))
-    rows = f'IF(with_regressors,HSTACK(SEQUENCE(150),{",".join(spots)}),HSTACK(1,"n/a","n/a"))'
-    curves = sheet.result(
-        "N6",
-        f'=VSTACK(HSTACK("maturity","base","shocked"),{rows})',
-        name="curves",
-        formats={"base": kit.PERCENT3, "shocked": kit.PERCENT3},
-        title="Spot rates with the VA",
-    )
-    _curve_chart(sheet, "R5:Y20", curves)
-    sheet.checks("R23", market.checks, title="Checks of the curve", span=7)
-
-
-def _curve_chart(sheet: Sheet, at: str, curves: Block) -> None:
-    lines = [
-        Series("Without the shock", f"=TAKE({curves['base']},60)", f"=TAKE({curves['maturity']},60)"),
-        Series("With the shock", f"=TAKE({curves['shocked']},60)", style="dashed"),
-    ]
-    sheet.line_chart(at, "Spot rate with the VA", lines, x_title="Years", y_format="0.0%", x_range=(0, 60))
+    sheet.summary("B18", _backtest_call("summary"), ("first_origin", "last_origin"), title="Period", span=2)
 
 
 def _report(sheet: Sheet) -> None:
@@ -285,7 +239,7 @@ def _report(sheet: Sheet) -> None:
     sheet.tiles("B5", va_nowcast.tiles())
     sheet.tiles("B9", tiles)
     _fan_chart(sheet, "B13:I26", "shown_country")
-    ratios = [Series("MSE over no change", "=DROP(INDEX(scores,,7),1)", "=DROP(INDEX(scores,,1),1)")]
+    ratios = [Series("MSE over no change", "=DROP(INDEX(scores,,7),1)", "=DROP(INDEX(scores_shown,,1),1)")]
     sheet.column_chart(
         "B28:E39", "Backtest: MSE over no change", ratios, horizontal=True, labels=True, y_format="0.00", legend=False
     )
@@ -297,11 +251,13 @@ def _report(sheet: Sheet) -> None:
         Check("The country chosen on Settings is forecast; if not, the first is shown", "=shown_country=country"),
         Check("No simulated regressors are left beside a real history", '=with_regressors=(use_regressors="yes")'),
         *va_nowcast.CHECKS,
+        *kit.INPUT_CHECKS,
     ]
     sheet.checks("B42", checks, title="Checks", span=7)
-    shocked = f'SUBSTITUTE({_dynamic_call("warning")},{_forecast_call("warning")},"")'
-    sheet.warnings("B50:I55", f'=IF(with_regressors,TRIM({shocked}),"")')
-    sheet.warnings("B56:I59", "=" + _forecast_call("warning"))
-    sheet.warnings("B60:I64", "=" + va_nowcast.WARNING)
+    sheet.input_status("B52")
+    shocked = f'SUBSTITUTE({va_dynamic.call("warning")},{_forecast_call("warning")},"")'
+    sheet.warnings("B58:I62", f'=IF(with_regressors,TRIM({shocked}),"")')
+    sheet.warnings("B63:I65", "=" + _forecast_call("warning"))
+    sheet.warnings("B66:I69", "=" + va_nowcast.WARNING)
     # LibreOffice ends a page at its last filled cell, and would cut the warnings without this line.
-    sheet.note("B65", "The sheets Nowcast, Forecast, Backtest and Dynamic VA hold the details.")
+    sheet.note("B70", "The sheets Nowcast, Forecast, Backtest and Dynamic VA hold the details.")

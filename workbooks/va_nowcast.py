@@ -14,7 +14,7 @@ def _if_made(formula: str, otherwise: str = '"n/a"') -> str:
 
 WARNING = "IF(with_spreads," + _call("warning") + ',"")'
 CHECKS = (
-    Check("The history and the spreads are both real, or both simulated", "=with_spreads"),
+    Check("The history and the spreads are both real, or both simulated", '=IF(COUNT(spreads)=0,"n/a",with_spreads)'),
     Check(
         "The nowcast had at most half the squared error of no change",
         '=IF(ISNUMBER(nowcast_ratio),nowcast_ratio<=0.5,"n/a")',
@@ -30,12 +30,12 @@ def add_sheet(book: Book) -> None:
     sheet = book.sheet("Nowcast", "Nowcast", "The VA since EIOPA's last publication, estimated from spreads")
     book.define("nowcast_options", '=VSTACK(HSTACK("country",shown_country),HSTACK("gaps",gaps))')
     # Real and simulated data are never mixed.
-    book.define("with_spreads", "=history_simulated=spreads_simulated")
+    book.define("with_spreads", "=AND(COUNT(spreads)>0,history_simulated=spreads_simulated)")
     book.define("with_nowcast", f"=IF(with_spreads,ISNUMBER({_call('va_bp')}),FALSE)")
     sheet.note(
         "B4",
-        '=IF(with_spreads,IF(history_simulated,data_source,""),"Replace both the VA history and the spreads: one of '
-        'them is still the simulated sample.")',
+        '=IF(with_spreads,IF(history_simulated,data_source,""),"The nowcast needs both your own VA history and '
+        'your own spreads.")',
     )
 
     def shown(table: str, country_column: int, headers: dict[int, str]) -> str:

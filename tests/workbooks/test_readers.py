@@ -60,7 +60,8 @@ def test_no_sheet_shows_a_raw_name(name):
     """Names belong in input tables and in the font for names. A sentence may quote one that the user types."""
     book, exempt = opened(name), set.union(*inputs(name))
     texts = [(sheet.title, cell) for sheet in visible(book) for cell in cells(sheet) if isinstance(cell.value, str)]
-    typed = {*book.defined_names, *(cell.value for title, cell in texts if (title, cell.coordinate) in exempt)}
+    in_inputs = " ".join(cell.value for title, cell in texts if (title, cell.coordinate) in exempt)
+    typed = {*book.defined_names, *RAW_NAME.findall(in_inputs)}
     for sheet in book:
         typed |= {word for rule in sheet.data_validations.dataValidation for word in RAW_NAME.findall(rule.formula1)}
     found = []
