@@ -34,12 +34,11 @@ def build() -> Book:
     report = book.report("Report", "Credit portfolio risk", '=data_source&"; amounts in the unit of the exposures"')
     _settings(book)
     _portfolio(book)
-    workings = book.hidden_sheet()
-    _migration(book, workings)
+    _migration(book)
     _methods(book)
-    distribution = _distributions(book, workings)
-    _sizes(book, workings)
-    _report(report, distribution, *_contributors(book, workings))
+    distribution = _distributions(book)
+    _sizes(book)
+    _report(report, distribution, *_contributors(book))
     return book
 
 
@@ -91,7 +90,7 @@ def _portfolio(book: Book) -> None:
     book.track("Portfolio", Source("portfolio", label="Bonds and loans"))
 
 
-def _migration(book: Book, workings: Sheet) -> None:
+def _migration(book: Book) -> None:
     sheet = book.sheet("Migration", "Rating migration", "From the rating at the start of a year to that at its end")
     columns = [Column("from", kit.TEXT), *(Column(state, kit.PERCENT2, _FRACTION) for state in (*RATINGS, "D"))]
     rows: list[list[str | float]] = [[rating, *row] for rating, row in zip(RATINGS, TRANSITIONS, strict=True)]
@@ -114,7 +113,7 @@ def _migration(book: Book, workings: Sheet) -> None:
     unchanged = 'IF(transitions="","",transitions)'
     matrix = f'=LET(t,{of_matrix("horizon", unchanged)},IF(t="from","From",t))'
     sheet.result("B17", matrix, formats=kit.PERCENT2, title="Over the horizon")
-    workings.result("A1", "=" + of_matrix('horizon,"pds"', '{"name","value"}'), name="rating_pds")
+    book.hidden("rating_pds", "=" + of_matrix('horizon,"pds"', '{"name","value"}'))
     by_year = of_matrix('15,"cumulative"', unchanged)
     cumulative = sheet.result(
         "B28",
@@ -166,13 +165,13 @@ def _methods(book: Book) -> None:
     sheet.warnings("E12:I15", "=" + _call("warning", "granular"))
 
 
-def _distributions(book: Book, workings: Sheet) -> Block:
+def _distributions(book: Book) -> Block:
     sheet = book.sheet("Distribution", "Loss distribution", "The probability of each band of losses, by each method")
     sheet.note("B4", "=data_source")
     tables = []
-    for (method, label), raw, at in zip(_METHODS.items(), ("D1", "I1", "N1"), ("B23", "G23", "L23"), strict=True):
+    for (method, label), at in zip(_METHODS.items(), ("B23", "G23", "L23"), strict=True):
         call, columns = _call("distribution", method), ("up_to", "loss", "probability", "exceedance")
-        tables.append(workings.result(raw, f"={call}", name=f"{method}_law"))
+        tables.append(book.hidden(f"{method}_law", f"={call}"))
         sheet.labelled(at, call, "distribution", columns, name=f"{method}_bands", title=label, spilled=f"{method}_law")
     lines = [
         Series(label, *_exceedance(table), style="line" if label == "Exact" else "dashed")
@@ -189,7 +188,7 @@ def _exceedance(law: Block) -> tuple[str, str]:
     return "=" + drawn.format(law["exceedance"]), "=" + drawn.format(law["up_to"])
 
 
-def _sizes(book: Book, workings: Sheet) -> None:
+def _sizes(book: Book) -> None:
     sheet = book.sheet("Size", "VaR against portfolio size", "Equal loans with a fixed LGD, per unit of exposure")
     inputs = [
         Input("loan_pd", "Probability of default", 0.01, kit.PERCENT2, _FRACTION),
@@ -199,7 +198,7 @@ def _sizes(book: Book, workings: Sheet) -> None:
     sheet.inputs("B6", inputs, title="Each loan", span=3)
     measures = ("var_infinite", "var", "var_exact", "es_infinite", "es", "es_exact")
     call = 'GRANULAR_VAR(1000,loan_pd,loan_rho,level,loan_lgd,"sizes")'
-    sizes = workings.result("S1", f"={call}", name="sizes")
+    sizes = book.hidden("sizes", f"={call}")
     title = "Infinitely granular, adjusted and exact"
     sheet.labelled("B11", call, "sizes", ("n", *measures), name="by_size", title=title, spilled="sizes")
     # As labels, the sizes stand at equal distances.
@@ -213,11 +212,11 @@ def _sizes(book: Book, workings: Sheet) -> None:
         sheet.line_chart(at, f"{title} per unit of exposure", lines, y_format="0%")
 
 
-def _contributors(book: Book, workings: Sheet) -> tuple[Block, Block]:
+def _contributors(book: Book) -> tuple[Block, Block]:
     sheet = book.sheet("Contributors", "Contributors", "Parts that add up to the VaR and ES of the report's method")
     sheet.note("B4", "=data_source")
-    ratings = workings.result("AA1", "=" + _call("ratings"), name="by_rating")
-    names = workings.result("AH1", f"=TAKE({_call('contributions')},51)", name="by_name")
+    ratings = book.hidden("by_rating", "=" + _call("ratings"))
+    names = book.hidden("by_name", f"=TAKE({_call('contributions')},51)")
     parts = "expected_loss", "var_contribution", "es_contribution"
     for at, table, whole, columns, title in (
         ("B6", "ratings", "by_rating", ("rating", "lines", "exposure", *parts), "By rating"),

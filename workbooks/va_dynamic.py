@@ -10,7 +10,7 @@ from .market_data import MarketData
 _SHOCKS = (
     ("Spreads widen", "credit_spread", 40, 1),
     ("Spreads tighten", "credit_spread", -15, 1),
-    ("Equity turmoil", "equity_volatility", 0, 1.6),
+    ("Spreads double", "credit_spread", 0, 2),
 )
 
 
@@ -24,7 +24,7 @@ def without_network(headers: Sequence[str]) -> str:
     return "{" + ";".join(",".join(f'"{text}"' for text in row) for row in rows) + "}"
 
 
-def add_sheet(book: Book, workings: Sheet, market: MarketData) -> None:
+def add_sheet(book: Book, market: MarketData) -> None:
     subtitle = "A shock to a spread is answered by the link to spreads, and any other by the network"
     sheet = book.sheet("Dynamic VA", "Dynamic VA", subtitle)
     sheet.note("B4", "=data_source")
@@ -50,12 +50,12 @@ def add_sheet(book: Book, workings: Sheet, market: MarketData) -> None:
     shown = "(SEQUENCE(ROWS(t))=1)+(INDEX(t,,3)=shown_country)*(INDEX(t,,2)=MAX(INDEX(t,,2)))"
     picked = f"LET(t,{call('scenarios')},CHOOSECOLS(FILTER(t,{shown}),1,4,5,6,8,9))"
     headers = "scenario", "base_bp", "change_bp", "va_bp", "network_change_bp", "method"
-    workings.result("AZ1", f"=IF(with_regressors,{picked},{without_network(headers)})", name="responses")
+    book.hidden("responses", f"=IF(with_regressors,{picked},{without_network(headers)})")
     title = "The report's country, by scenario"
-    sheet.labelled("G6", call("scenarios"), "scenarios", headers, name="each_shock", title=title, spilled="responses")
+    sheet.labelled("G11", call("scenarios"), "scenarios", headers, name="each_shock", title=title, spilled="responses")
     spots = (f"DROP(CHOOSECOLS({market.fitted_curve(va)},2),1)" for va in ("base_va", "shocked_va"))
     rows = f'IF(with_regressors,HSTACK(SEQUENCE(150),{",".join(spots)}),HSTACK(1,"n/a","n/a"))'
-    curves = workings.result("BG1", f'=VSTACK(HSTACK("maturity","base","shocked"),{rows})', name="curves")
+    curves = book.hidden("curves", f'=VSTACK(HSTACK("maturity","base","shocked"),{rows})')
 
     sheet = book.sheet("Shocked curve", "Risk-free curve after the shock", "With the VA of the first scenario")
     sheet.note("B4", "=data_source")

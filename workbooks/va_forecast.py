@@ -63,10 +63,9 @@ def build() -> Book:
     market = market_data.add_sheet(book, reform=False, va=None)
     book.track("Market data", *(replace(source, used="with_regressors") for source in market.sources.values()))
     va_nowcast.add_sheet(book)
-    workings = book.hidden_sheet()
-    _forecast(book, workings)
-    _backtest(book, workings)
-    va_dynamic.add_sheet(book, workings, market)
+    _forecast(book)
+    _backtest(book)
+    va_dynamic.add_sheet(book, market)
     _report(report)
     return book
 
@@ -122,15 +121,17 @@ def _data(book: Book, market: SimulatedMarket) -> None:
         book.define(f"{name}_simulated", f"={name}.is_sample")
 
     sheet = book.sheet("VA history", "History of the VA", "Month-end VAs in basis points", freeze="C6")
-    sample(sheet, Source("history", history=True), market.dates, market.va_bp, kit.INTEGER)
+    sample(sheet, Source("history", label="Month-end VAs", history=True), market.dates, market.va_bp, kit.INTEGER)
     book.reference_date = "EOMONTH(MAX(INDEX(history,0,1)),0)"
     # Spreads run on past EIOPA's last publication. Later rows of the regressors are paths that the user assumes.
     sheet = book.sheet("Spreads", "Spreads", "For the nowcast: daily to monthly, up to today", freeze="C6")
     used = "OR(history_simulated,NOT(spreads_simulated))"
-    source = Source("spreads", history=True, days=(30, 92), used=used, optional=True)
+    source = Source("spreads", label="Spreads for the nowcast", history=True, days=(30, 92), used=used, optional=True)
     sample(sheet, source, *simulated_spreads(market), kit.DECIMAL1)
     sheet = book.sheet("Regressors", "Regressors", "Monthly or daily series, in any unit", freeze="C6")
-    source = Source("regressors", history=True, days=(30, 5 * 366), used='use_regressors="yes"')
+    source = Source(
+        "regressors", label="Series for the network", history=True, days=(30, 5 * 366), used='use_regressors="yes"'
+    )
     sample(sheet, source, market.dates, market.regressors, kit.DECIMAL2)
     book.define("with_regressors", '=AND(use_regressors="yes",OR(history_simulated,NOT(regressors_simulated)))')
     book.define(
@@ -140,25 +141,25 @@ def _data(book: Book, market: SimulatedMarket) -> None:
     )
 
 
-def _forecast(book: Book, workings: Sheet) -> None:
+def _forecast(book: Book) -> None:
     sheet = book.sheet("Forecast", "Forecast", "With 90% intervals from past out-of-sample errors")
     sheet.note("B4", "=data_source")
-    workings.result("A1", "=" + _forecast_call(), name="forecasts")
+    book.hidden("forecasts", "=" + _forecast_call())
     columns: tuple[str, ...] = "date", "country", "va_bp", "lower_bp", "upper_bp"
     sheet.labelled("B6", _forecast_call(), "forecast", columns, name="each_country", title="Every country",
                    spilled="forecasts")  # fmt: skip
-    workings.result("G1", f"=DROP({_forecast_call('summary')},-1,-1)", name="fitted")
+    book.hidden("fitted", f"=DROP({_forecast_call('summary')},-1,-1)")
     rows: tuple[str, ...] = "origin", "countries", "distinct_countries", "reversion_speed", "network_weight"
     rows += "lstm_units", "dense_units", "learning_rate", "trees", "tree_depth"
     model = Figure("Model", '=SUBSTITUTE(INDEX(fitted,2,2),"_"," ")')
     fit = [model, *(Figure.declared("VA_FORECAST", row, "fitted") for row in rows)]
     sheet.figures("H7", fit, title="Fit", span=2)
-    for raw, at, table, name, columns, title in (
-        ("J1", "H20", "validation", "blend", ("model", "mse", "weight"), "Validation months"),
-        ("N1", "H30", "regressor_models", "regressor_models", ("regressor", "model"), "Models of the regressors"),
+    for at, table, name, columns, title in (
+        ("H20", "validation", "blend", ("model", "mse", "weight"), "Validation months"),
+        ("H30", "regressor_models", "regressor_models", ("regressor", "model"), "Models of the regressors"),
     ):
         call, untrained = _forecast_call(table), va_dynamic.without_network(columns)
-        workings.result(raw, f"=IF(ISNUMBER(INDEX(fitted,7,2)),{call},{untrained})", name=name)
+        book.hidden(name, f"=IF(ISNUMBER(INDEX(fitted,7,2)),{call},{untrained})")
         sheet.labelled(at, call, table, columns, name=f"{name}_shown", title=title, spilled=name, spaced=True)
     # A history of the user's own may lack the countries chosen for the sample.
     for shown, chosen, row in (
@@ -196,19 +197,19 @@ def _fan_chart(sheet: Sheet, at: str, country: str) -> None:
     sheet.fan_chart(at, f'="VA of "&{country}&" (bp)"', lines, band, x_format=kit.MONTH, y_format="0")
 
 
-def _backtest(book: Book, workings: Sheet) -> None:
+def _backtest(book: Book) -> None:
     subtitle = "Forecasts from past month-ends, made from what was known then; errors in basis points"
     sheet, details = (
         book.sheet("Backtest", "Backtest", subtitle),
         book.sheet("By country", "Backtest by country", subtitle),
     )
-    for raw, page, at, table, name, first, title in (
-        ("Q1", sheet, "B6", "models", "scores", (), "By model"),
-        ("AB1", sheet, "B22", "horizons", "by_horizon", ("horizon",), "By horizon"),
-        ("AN1", details, "B6", "countries", "by_country", ("country",), "By country"),
+    for page, at, table, name, first, title in (
+        (sheet, "B6", "models", "scores", (), "By model"),
+        (sheet, "B22", "horizons", "by_horizon", ("horizon",), "By horizon"),
+        (details, "B6", "countries", "by_country", ("country",), "By country"),
     ):
         call = _backtest_call(table)
-        workings.result(raw, f"={call}", name=name)
+        book.hidden(name, f"={call}")
         columns = ("model", *first, *_SCORES)
         page.labelled(at, call, table, columns, name=f"{name}_shown", title=title, spilled=name, spaced=True)
     for page in (sheet, details):
@@ -256,8 +257,8 @@ def _report(sheet: Sheet) -> None:
     sheet.checks("B42", checks, title="Checks", span=7)
     sheet.input_status("B52")
     shocked = f'SUBSTITUTE({va_dynamic.call("warning")},{_forecast_call("warning")},"")'
-    sheet.warnings("B58:I62", f'=IF(with_regressors,TRIM({shocked}),"")')
-    sheet.warnings("B63:I65", "=" + _forecast_call("warning"))
-    sheet.warnings("B66:I69", "=" + va_nowcast.WARNING)
+    sheet.warnings("B58:I61", f'=IF(with_regressors,TRIM({shocked}),"")')
+    sheet.warnings("B62:I64", "=" + _forecast_call("warning"))
+    sheet.warnings("B65:I68", "=" + va_nowcast.WARNING)
     # LibreOffice ends a page at its last filled cell, and would cut the warnings without this line.
-    sheet.note("B70", "The sheets Nowcast, Forecast, Backtest and Dynamic VA hold the details.")
+    sheet.note("B69", "The sheets Nowcast, Forecast, Backtest and Dynamic VA hold the details.")

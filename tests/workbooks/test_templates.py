@@ -47,7 +47,7 @@ def test_it_runs_to_the_values_that_it_shows(name, tmp_path):
     outcome = run_workbook(path, tmp_path)
     assert outcome.failures == []
     assert outcome.headlines
-    assert not [warning for warning in outcome.warnings if "this check does not hold" in warning]
+    assert [warning.partition(": ")[2][:28] for warning in outcome.warnings] == ["The figures are the sample's"]
     assert_same(Workbook.open(outcome.output), Workbook.open(path), name)
 
 

@@ -1,6 +1,7 @@
 """The kit from which the templates are built. A template is a module ``workbooks/NAME.py`` with a ``build()``::
 
-    from .kit import DECIMAL6, INTEGER, PERCENT2, PERCENT3, Between, Book, Check, Column, Figure, Input, Series
+    from .kit import DECIMAL6, INPUT_CHECKS, INTEGER, MARKET, PERCENT2, PERCENT3
+    from .kit import Between, Book, Check, Column, Figure, Input, Series, Source
 
     def build() -> Book:
         book = Book("Risk-free curve", "From swap quotes to a Smith-Wilson curve.", steps=["Paste the quotes."])
@@ -20,8 +21,10 @@
             Series("Quotes", quotes["rate"], quotes["maturity"], style="markers"),
         ]
         report.line_chart("B9:I24", "Spot rate", series, x_title="Years", y_format="0.0%")
-        report.checks("B27", [Check("Rates are positive", f"=MIN({curve['spot']})>0")], span=6, title="Checks")
-        report.warnings("B29:I30", '=SW_CURVE(quotes, ufr,,,"warning")')
+        report.checks("B27", [Check("Rates are positive", f"=MIN({curve['spot']})>0"), *INPUT_CHECKS], span=6)
+        report.warnings("B30:I31", '=SW_CURVE(quotes, ufr,,,"warning")')
+        book.track("Market data", Source("ufr", MARKET), Source("quotes", MARKET))
+        report.input_status("B33")
         return book
 
 ``python -m xlsolv_workbooks NAME`` builds it, and ``--render FOLDER`` draws each sheet as a PNG file.
@@ -30,8 +33,15 @@
   Blocks that overlap, or a formula that fails, stop the build. Column widths are fitted unless given.
 - Formulas are written as typed in Excel 365 (``B6#``, ``LET``). Refer to blocks by their names, in any order.
   ``curve["spot"]`` gives the name of that column without its header, which follows the table's length.
-- ``sheet.labelled`` and ``Figure.declared`` show a function's columns and figures under the labels, and in the number
-  formats, of its declaration. Prefer them wherever a reader looks.
+- ``sheet.labelled``, ``sheet.summary`` and ``Figure.declared`` show a function's results under the labels, and in the
+  number formats, of its declaration. Prefer them wherever a reader looks.
+- ``book.track`` puts inputs in groups, and a :class:`Source` says how each is watched. The kit then adds the sheet
+  Input status, a line in row 1 of every sheet, the warning for the sample, and the list ``input_groups``, which
+  ``xlsolv new --blank`` and ``xlsolv compare`` read. Formulas can use ``NAME.is_sample``, ``NAME.status``,
+  ``NAME.as_of`` and ``inputs_line``; a link that falls back on a sample figure must first ask ``with_sample``.
+- ``tests/workbooks/test_readers.py`` holds every template to these rules. The report follows the guide. Yellow is for
+  inputs only. A raw name shows only in an input table or in the font ``style.CODE``; ``book.hidden`` takes the results
+  that formulas need raw. A sheet is at most 205 characters wide, but for one input table or a supervisor's form.
 - A chart's data is such a name, a range (``"Curve!B7:B20"``) or a formula (``f"=TAKE({curve['spot']}, 60)"``).
   ``NA()`` leaves a gap in a chart and is no failure.
 - A table or result that can grow needs nothing below it, and one that can gain columns nothing to its right.

@@ -50,7 +50,7 @@ class Status:
             names.define("sample_date", f"={sources.date_formula(sample_date)}")
         for column, header in enumerate(("name", "group", "label", "kind"), 1):
             self.workings.put((1, column), Entry(header, {}))
-        self._shown.widths |= {2: 70, 3: 17, 4: 14, 5: 14, 6: 11}
+        self._shown.widths |= {2: 70, 3: 19, 4: 14, 5: 14, 6: 11}
         headers = "Input", "Status", "Date", "Your date", "Confirm"
         for column, header in enumerate(headers, 2):
             self._shown.put((self._line, column), Entry(header, style.HEADER | style.INDENTED))
@@ -83,8 +83,9 @@ class Status:
         rows = first, self._row
         sample, invented, yours, missing = (self._any(c, rows) for c in (_ANY_SAMPLE, _INVENTED, _YOURS, _MISSING))
         unused = f'COUNTIF(C{line + 1}:C{self._line},"{_NOT_USED}")={len(data)}'
+        untouched = f'IF({invented},"{SAMPLE}","{SAMPLE} (real data)")'
         status = (
-            f'=IF({missing},"{MISSING}",IF({sample},IF({yours},"{PARTLY}",IF({invented},"{SAMPLE}","{SAMPLE} (real)")),'
+            f'=IF({missing},"{MISSING}",IF({sample},IF({yours},"{PARTLY}",{untouched}),'
             f'IF({yours},"{YOURS}",IF({unused},"{_NOT_USED}","{EMPTY}"))))'
         )
         dates = self._range(_DATE, rows)
