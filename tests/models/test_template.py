@@ -5,6 +5,8 @@ import pytest
 
 import xlsolv
 from xlsolv.headless import named_values, run_workbook
+from xlsolv.headless.feeding.feed import feed
+from xlsolv.headless.files.workbook import Workbook
 from xlsolv.headless.templates import find_template
 from xlsolv.models import samples
 
@@ -95,3 +97,13 @@ def test_eiopas_file_gives_the_curve_of_the_scenarios_and_shows_up_the_other_dat
         xlsolv.call("EIOPA_CURVE", file, "EUR", True)[30][1], abs=0.051e-4
     )
     assert "Swaption volatilities (2025-09-30)" in " ".join(outcome.warnings)
+
+
+@pytest.mark.parametrize(("name", "scale"), [("normal_vols_bp", 1), ("vols", 1), ("vols_pct", 0.01)])
+def test_a_file_of_swaption_vols_fills_the_table_in_basis_points(tmp_path, name, scale):
+    vols = [scale * vol for vol in (90, 95, 80, 85)]
+    (file := tmp_path / f"{name}.csv").write_text("expiry,2Y,7Y\n6M,{},{}\n5Y,{},{}\n".format(*vols))
+    book = Workbook.open(TEMPLATE)
+    feed(book, [("esg_swaption_vols", file)])
+    (out := tmp_path / "fed.xlsm").write_bytes(book.to_bytes())
+    assert named_values(out)["esg_swaption_vols"] == [["expiry", "2Y", "7Y"], [0.5, 90, 95], [5, 80, 85]]

@@ -15,6 +15,7 @@ from xlsolv.inputs.headers import all_words, plain_name, stated_period
 from xlsolv.inputs.numbers import decimal_mark, number_text
 
 MAX_QUOTES = 1000
+_MOST_NORMAL_BP = 300
 SWAP_TERM = Term(above=0.0, low=-np.inf, high=100.0)
 _VOL = Number("a volatility above 0; leave the cell blank where there is no quote", above=0.0, unit="decimal")
 _WEIGHT = Number("a weight", low=0.0)
@@ -81,6 +82,21 @@ class _SwaptionRange(RangeKind):
             bool(re.search(r"black|log.?normal", words)) and not re.search(r"(?<!log)(?<!log.)normal", words),
             tuple(entry.place for entry in entries),
         )
+
+    def as_columns(self, file: str, reading: Reading) -> dict[str, list[Cell]] | None:
+        """A matrix in basis points; a list if there are weights. Lognormal vols are left to the general reader."""
+        cells = self.read(file, "file", reading)
+        if cells.called_lognormal:
+            return None
+        vols = np.where(cells.unit_stated, (1e4 * cells.values).round(9), cells.values).tolist()
+        expiries, tenors = cells.expiries.tolist(), cells.tenors.tolist()
+        if np.median(vols) > _MOST_NORMAL_BP:
+            return None
+        if (cells.weights != 1).any():
+            return {"expiry": expiries, "tenor": tenors, "vol": vols, "weight": cells.weights.tolist()}
+        quoted_at, rows = dict(zip(zip(expiries, tenors, strict=True), vols, strict=True)), sorted(set(expiries))
+        matrix = {f"{tenor:.6g}Y": [quoted_at.get((row, tenor)) for row in rows] for tenor in sorted(set(tenors))}
+        return {"expiry": list(rows), **matrix}
 
 
 def _own_unit(cell: Cell) -> Unit | None:

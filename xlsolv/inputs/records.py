@@ -2,14 +2,14 @@
 
 import copy
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from numpy.typing import NDArray
 
 from xlsolv.errors import InputError
-from xlsolv.inputs.cells import Reading
+from xlsolv.inputs.cells import Cell, Reading
 from xlsolv.inputs.grid import Grid
 from xlsolv.inputs.kinds import Kind
 
@@ -40,6 +40,10 @@ class RangeKind:
 
     def read(self, value: Any, argument: str, reading: Reading) -> Any:
         raise NotImplementedError
+
+    def as_columns(self, file: str, reading: Reading) -> Mapping[str, Sequence[Cell]] | None:
+        """A file as a template's table should hold it, for a kind whose files a general reader would get wrong."""
+        return None
 
     def describe(self) -> str:
         """What the range should hold, for the reference."""

@@ -13,7 +13,7 @@ from typing import Any
 
 from xlsolv.errors import InputError
 from xlsolv.headless.feeding.targets import Target
-from xlsolv.inputs import Cell, Columns, History, Matrix, NumericColumns, Panel, Reading, Series
+from xlsolv.inputs import Cell, Columns, History, Matrix, NumericColumns, Panel, RangeKind, Reading, Series
 from xlsolv.inputs.cells import Rows, quoted
 from xlsolv.inputs.grid import is_data
 from xlsolv.inputs.headers import plain_name, stated_period, stated_units, without_unit
@@ -26,7 +26,8 @@ Column = tuple[str | None, Sequence[Cell]]
 
 def arranged(file: str, target: Target, reading: Reading) -> tuple[list[str] | None, Rows]:
     """The header to write into the range, if any, and the rows."""
-    columns = _history(file, target, reading) or _life_tables(file, target, reading) or _table(file, target, reading)
+    readers = _history, _life_tables, _by_its_kind, _table
+    columns = next(filter(None, (read(file, target, reading) for read in readers)))
     rows = [list(row) for row in zip(*(cells for _, cells in columns), strict=True)]
     if not rows:
         raise InputError("the file has a header but no data. Check that it is the right file.")
@@ -87,6 +88,12 @@ def _life_tables(file: str, target: Target, reading: Reading) -> list[Column]:
     ages = sorted({age for by_age in rates for age in by_age})
     labels = ["qx" if len(tables) == 1 else f"qx {table.label}" for table in tables]
     return [("age", ages), *zip(labels, ([by_age.get(age) for age in ages] for by_age in rates), strict=True)]
+
+
+def _by_its_kind(file: str, target: Target, reading: Reading) -> list[Column]:
+    kind = next((kind for kind in target.kinds if isinstance(kind, RangeKind)), None)
+    columns = kind and kind.as_columns(file, reading)
+    return [(header, list(cells)) for header, cells in (columns or {}).items()]
 
 
 def _term_label(label: Any) -> str:
