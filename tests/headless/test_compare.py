@@ -200,6 +200,18 @@ def test_each_quarters_folder_has_its_own_file_of_one_name(closing, tmp_path, ce
     assert text(old, new).startswith("q3/book.xlsx to q4/book.xlsx")
 
 
+def test_an_input_that_follows_a_file_is_listed_with_it(closing, tmp_path):
+    write_spots(tmp_path / "q3", 0.02)
+    write_spots(tmp_path / "q4", 0.03)
+
+    def unlocked_link(book):
+        book.worksheets()[1].write_formula("A3", "=ROUND(CURVE_SPOT(price,5),4)", book.add_format({"locked": False}))
+
+    cells = {"B1": Plain("=debt"), "Other!A2": "spots.csv"}
+    old, new = (closing(f"{q}/book", cells=cells, groups=None, finish=unlocked_link) for q in ("q3", "q4"))
+    assert "debt (by its formula): 0.02 -> 0.03" in text(old, new)
+
+
 def test_saved_results_that_are_out_of_date(closing):
     fresh, stale = closing("fresh", price=4), closing("stale")
     rewrite(stale, "xl/worksheets/sheet2.xml", "<v>2</v>", "<v>3</v>")

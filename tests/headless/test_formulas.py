@@ -182,3 +182,11 @@ def test_an_output_that_does_not_exist_leaves_the_others_alone(tmp_path):
     cells = {"A1": [["exposure", "pd", "lgd"], [100, 0.01, 0.4]], "E1": call.format("var_low")}
     _, sheet = run_cells(tmp_path, cells | {"E2": call.format("expected_loss")})
     assert values(sheet, "E1:E2") == [["none"], [pytest.approx(0.4)]]
+
+
+def test_a_doubt_that_several_functions_raise_is_printed_once(tmp_path):
+    table = [["maturity", "spot", "colour"], [1, 0.02, "red"], [5, 0.03, "blue"]]
+    outcome, _ = run_cells(tmp_path, {"A1": table, "E1": "=CURVE_SPOT(A1:C3,2)", "E2": "=CURVE_FORWARD(A1:C3,1,2)"})
+    (warning,) = outcome.warnings
+    assert warning.startswith("Sheet1!E1: CURVE_SPOT: ")
+    assert warning.endswith(" (Also in Sheet1!E2.)")

@@ -62,7 +62,7 @@ def failures(calculation: Calculation) -> list[Failure]:
 
 def warnings(calculation: Calculation) -> list[str]:
     doubts = calculation.caller.warnings
-    found = [f"{place}: {text}" for text, place in doubts.items()]
+    found = list(_each_once(doubts))
     places: dict[str, list[str]] = defaultdict(list)
     for place, note in calculation.notes:
         places[note].append(place)
@@ -78,6 +78,17 @@ def warnings(calculation: Calculation) -> list[str]:
         if value is not True and value not in (PASSED, NOT_APPLICABLE, "") and not isinstance(value, ErrorCell):
             found.append(f"{cell}: this check does not hold: {label_of(cell.sheet, cell.area.corner) or name}")
     return found
+
+
+def _each_once(doubts: dict[str, str]) -> Iterator[str]:
+    """Every function that is given a table raises the same doubts about it."""
+    raised: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for text, place in doubts.items():
+        function, _, doubt = text.partition(": ")
+        raised[doubt].append((function, place))
+    for doubt, ((function, place), *others) in raised.items():
+        also = f" (Also in {listed([cell for _, cell in others], _MOST_PLACES)}.)" if others else ""
+        yield f"{place}: {function}: {doubt}{also}"
 
 
 def _rows_left_out(calculation: Calculation) -> Iterator[str]:

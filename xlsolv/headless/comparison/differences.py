@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from xlsolv.errors import InputError
+from xlsolv.errors import InputError, listed
 from xlsolv.headless.addresses import Area, Position, address, qualified
 from xlsolv.headless.audit.sheet import is_trail
 from xlsolv.headless.audit.trail import READ, Trail
@@ -18,7 +18,7 @@ from xlsolv.headless.files.sheet import Scalar, Sheet
 from xlsolv.headless.files.workbook import Workbook
 from xlsolv.headless.findings import label_of, shown
 
-_MOST_CELLS_LISTED = 12
+_MOST_CELLS_LISTED, _MOST_SHEETS_LISTED = 12, 6
 
 
 class Change(NamedTuple):
@@ -41,12 +41,17 @@ class Differences:
         before, after = named_inputs(old.book), named_inputs(new.book)
         self._common = {key: (before[key], after[key]) for key in after if key in before}
         groups = {after.group: Group(after.group) for _, after in self._common.values()}
-        read = set(files_read)
+        read, with_another_file = set(files_read), set()
         for key, (first, second) in self._common.items():
             cells = first.cells(old.folder, read), second.cells(new.folder, read)
             if change := _input_change(first, second, *cells):
                 groups[second.group].changes.append(change)
                 groups[second.group].undo.append(partial(transplant, name=key, source=first.target, cells=cells[0]))
+                if any(isinstance(each.get((0, 0)), FilePointer) for each in cells):
+                    with_another_file.add(second.group)
+        for first, second in self._common.values():
+            if second.group in with_another_file:
+                groups[second.group].changes += _link_change(first.target, second.target)
         self.unchanged = [name for name, group in groups.items() if not group.changes]
         # A table that does not fit the new layout changes together with it, and so before all others.
         changed = sorted((group for group in groups.values() if group.changes), key=self._fits)
@@ -67,10 +72,16 @@ class Differences:
         """
         old = self._old.book
         names = [[sheet.name for sheet in each.sheets if not is_trail(sheet)] for each in (old, book)]
-        changes = [Change(f"Sheet {name}", "absent", "added") for name in names[1] if name not in names[0]]
-        changes += [Change(f"Sheet {name}", "present", "removed") for name in names[0] if name not in names[1]]
-        for first, second, before, after in self._other_cells(book):
-            changes += _cell_changes((old, first), (book, second), before, after)
+        added, removed = ([name for name in own if name not in other] for own, other in (names[::-1], names))
+        changes = [Change(f"Sheets added: {listed(added, _MOST_SHEETS_LISTED)}")] * bool(added)
+        changes += [Change(f"Sheets removed: {listed(removed, _MOST_SHEETS_LISTED)}")] * bool(removed)
+        sheets = [pair for pair in self._other_cells(book) if _differing(*pair[2:])]
+        if len(sheets) > _MOST_SHEETS_LISTED:
+            counts = (f"{second.name} ({len(_differing(*cells)):,})" for _, second, *cells in sheets)
+            changes.append(Change(f"Cells differ on {', '.join(counts)}"))
+        else:
+            for first, second, before, after in sheets:
+                changes += _cell_changes((old, first), (book, second), before, after)
         defined = [
             {key: name.formula for name in each.names if (key := name.name.casefold())[0] != "_"}
             for each in (old, book)
@@ -142,7 +153,7 @@ def of_saved_results(closing: Closing, now: Attempt) -> Group:
         changes += [Change("xlsolv", *versions)] * (versions[0] != versions[1])
         changes += [Change("Packages", then.packages, now.trail.packages)] * (then.packages != now.trail.packages)
     if not causes:
-        causes.append("its saved results are out of date")
+        causes.append("its saved results are out of date" if then else "its saved results differ")
         others = ["another version of xlsolv calculated it"]
         others += [f"{file.name} has changed" for file in now.trail.files if file.use == READ]
         unknown = "" if then else f", or {', or '.join(others)}. It has no audit sheet to tell which"
@@ -167,6 +178,14 @@ def _input_change(
         return Change(second.name, *texts)
     count = f"{len(differing):,} cells, the first" if len(differing) > 1 else "one cell,"
     return Change(f"{second.name} ({count} {qualified(second.sheet.name, address(places[1]))})", *texts)
+
+
+def _link_change(first: Target, second: Target) -> list[Change]:
+    """An input whose formula is the same but gives another value, as the UFR does that follows EIOPA's file."""
+    before, after = (typed_cells(t.sheet, t.area) if t.area.size == 1 else {} for t in (first, second))
+    texts = [shown(target.book, target.sheet, target.area.corner, exact=True) for target in (first, second)]
+    follows = before == after and isinstance(after.get((0, 0)), TypedFormula) and all(texts) and texts[0] != texts[1]
+    return [Change(f"{second.name} (by its formula)", *texts)] if follows else []
 
 
 def _row_count(target: Target, cells: Mapping[Position, Content]) -> str:
@@ -203,9 +222,10 @@ def _first_few(changes: list[Change], count: int, things: str) -> list[Change]:
 def _text(target: Target, position: Position, cell: Content) -> str:
     if isinstance(cell, FilePointer):
         return f"{Path(cell.path).name}, {_short(cell.sha256)}"
+    value = shown(target.book, target.sheet, position, exact=True) or "empty"
     if isinstance(cell, TypedFormula):
-        return f"={cell.text}"
-    return shown(target.book, target.sheet, position, exact=True) or "empty"
+        return f"{value} (={cell.text})" if target.name else f"={cell.text}"
+    return value
 
 
 def _short(sha256: str) -> str:
