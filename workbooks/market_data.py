@@ -108,15 +108,13 @@ def add_sheet(
     file_first: bool = False,
     names: Mapping[str, str] | None = None,
     sample: Sample | None = None,
-    own_date: str = "",
 ) -> MarketData:
     """The sheet, in columns B to M, and its names.
 
     ``currency`` is a formula, or ``None`` for an input on this sheet. ``reform`` adds what the curve of 2027 needs.
     ``va``, ``va_2027`` and ``phase_in_year`` are the sample's. A VA of ``None`` leaves its input out.
     With ``file_first``, the user's quotes leave the current curve to EIOPA's file until ``curve_source`` is changed.
-    ``names`` gives a template's own names for ``llp`` and ``fsp``. ``own_date`` is a formula for the date of the user's
-    other data. Where it gives a number and there is no file, that is the valuation date.
+    ``names`` gives a template's own names for ``llp`` and ``fsp``.
     """
     sample, called = sample or Sample(), {"llp": "llp", "fsp": "fsp", **(names or {})}
     subtitle = "Give EIOPA's file, and the date, the parameters and the rates follow. What you type wins over the file."
@@ -132,7 +130,7 @@ def add_sheet(
         label = "With a file, today's curve follows the"
         publication.append(Input("curve_source", label, "file", valid=OneOf("file", "quotes")))
     sheet.inputs("B6", publication, title="EIOPA's publication of the month")
-    groups = {"Date and parameters": _parameters(va, own_date), "Curve": _conventions(currency, called["llp"])}
+    groups = {"Date and parameters": _parameters(va), "Curve": _conventions(currency, called["llp"])}
     if reform:
         groups["Rules of 2027"] = _reform(called["fsp"], va_2027)
     row = 8 + len(publication)
@@ -203,19 +201,14 @@ def _file_or(item: Input, in_file: str, otherwise: str, unless: str = _NO_FILE) 
     return _Link(link, f'IF({unless},"{otherwise}","{FILE}")', in_file)
 
 
-def _parameters(va: float | None, own_date: str) -> list[_Link]:
+def _parameters(va: float | None) -> list[_Link]:
     figures = {
         _published("date"): Input("valuation_date", "Valuation date", "sample_date", kit.DATE),
         _published("ufr"): Input("ufr", "Ultimate forward rate (UFR)", UFR, kit.PERCENT2, Between(0, 0.1)),
         _published("cra"): Input("cra", "Credit risk adjustment (CRA)", CRA, kit.PERCENT2, Between(0, 0.01)),
         _published("va_in_curve", "TRUE"): Input("va", "Volatility adjustment (VA)", va, kit.PERCENT2, _SPREAD),
     }
-    date, *others = (_file_or(item, in_file, SAMPLE) for in_file, item in figures.items() if item.value is not None)
-    if own_date:
-        applies = f"AND({_NO_FILE},ISNUMBER({own_date}))"
-        link = replace(date.input, value=f"=IF({applies},{own_date},{str(date.input.value)[1:]})")
-        date = _Link(link, f'IF({applies},"Latest date of your data",{date.source})', date.in_file)
-    return [date, *others]
+    return [_file_or(item, in_file, SAMPLE) for in_file, item in figures.items() if item.value is not None]
 
 
 def _conventions(currency: str, llp: str) -> list[_Link]:
@@ -277,10 +270,11 @@ def _add_quotes(book: Book, sheet: Sheet, sample: Sample, reform: bool) -> None:
         rows = [[tenor, rate, EXAMPLE_LLFR_WEIGHTS.get(tenor)] for tenor, rate in rates.items()]
     quotes = sheet.table("G12", "quotes", columns, rows, title="Your quotes, before the CRA")
     book.define("sample_quotes", "={" + ";".join(f"{tenor},{rate}" for tenor, rate in rates.items()) + "}")
-    from_file = _quotes("quotes") if reform else f"TAKE({_quotes('quotes')},,2)"
+    formats = {column.header.title(): column.format for column in columns}
+    headers = ",".join(f'"{header}"' for header in formats)
+    from_file = f"VSTACK({{{headers}}},DROP(TAKE({_quotes('quotes')},,{len(columns)}),1))"
     # A blank must stay blank, where Excel would make it a rate of zero.
-    in_use = f'=IF({_NO_FILE},IF(quotes="","",quotes),{from_file})'
-    formats = {column.header: column.format for column in columns}
+    in_use = f"=IF({_NO_FILE},IF(ISNUMBER(quotes),quotes,PROPER(quotes)),{from_file})"
     sheet.result("K12", in_use, name="quotes_in_use", formats=formats, title="Rates in use")
 
     tenors, levels = ("{" + ",".join(map(str, each)) + "}" for each in (rates, rates.values()))

@@ -49,7 +49,7 @@ def test_euribor_maximum(reference_dir):
     assert fit.log_likelihood == pytest.approx(14_711.083, abs=1e-3)
     assert (fit.model.a, fit.model.b, fit.model.sigma) == pytest.approx((0.01795, 0.06435, 0.017379), rel=5e-3)
     assert fit.estimates["a"].std_error > 5 * fit.model.a
-    assert "Weakly identified: a, b, feller_ratio, a_q, b_q." in fit.warnings[1]
+    assert "Weakly identified: a, b, Feller ratio, risk-neutral a, risk-neutral b." in fit.warnings[1]
     assert "SCRs are probably too low" in fit.warnings[0]
 
 

@@ -62,6 +62,8 @@ def test_no_sheet_shows_a_raw_name(name):
     texts = [(sheet.title, cell) for sheet in visible(book) for cell in cells(sheet) if isinstance(cell.value, str)]
     in_inputs = " ".join(cell.value for title, cell in texts if (title, cell.coordinate) in exempt)
     typed = {*book.defined_names, *RAW_NAME.findall(in_inputs)}
+    # An option goes by the name in the cell beside its input.
+    typed |= {cell.value for title, cell in texts if (title, cell.offset(column=1).coordinate) in exempt}
     for sheet in book:
         typed |= {word for rule in sheet.data_validations.dataValidation for word in RAW_NAME.findall(rule.formula1)}
     found = []

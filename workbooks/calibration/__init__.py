@@ -6,7 +6,7 @@ from .. import market_data
 from ..kit import Book
 from .inputs import add_histories, add_settings
 from .models import add_cir, add_garch, add_parameters, add_spreads, add_tables, add_vasicek
-from .option_data import OWN_DATE, SAMPLE_MARKET, add_option_data
+from .option_data import SAMPLE_MARKET, add_option_data
 from .report import add_zero_bonds, fill_report, new_report
 from .risk_neutral import add_risk_neutral
 from .risks import add_backtest, add_risks
@@ -37,14 +37,14 @@ def build() -> Book:
             "missing quote.",
             "An SCR here is the share of a zero bond's price that is lost at the one-year 99.5% quantile. As under the "
             "standard formula, the bond does not age.",
-            "The sheets Parameters and Risk table hold the results under the names that the functions take. "
-            "The name esg_market gives the argument market.",
+            "For your own formulas, the sheet Parameters has each model as the functions take it. The name risk_law "
+            "gives the argument risks, with all its correlations, and esg_market gives the argument market.",
         ],
     )
     report = new_report(book)
     add_settings(book)
     add_histories(book)
-    market = market_data.add_sheet(book, reform=False, va=0.0, sample=SAMPLE_MARKET, own_date=OWN_DATE)
+    market = market_data.add_sheet(book, reform=False, va=0.0, sample=SAMPLE_MARKET)
     add_option_data(book, market)
     shocks, verdicts = add_risks(book), add_backtest(book)
     for add_sheet in (add_cir, add_garch, add_vasicek, add_spreads, add_validation, add_scenarios):
@@ -53,5 +53,4 @@ def build() -> Book:
     add_risk_neutral(book, market)
     add_tables(book)
     add_parameters(book)
-    book.move_to_end("Parameters", "Risk table")
     return book

@@ -10,7 +10,6 @@ from ..market_data import SAMPLE, MarketData, Sample
 
 _SWAP_RATES = {1: 0.02122, 2: 0.02157, 3: 0.02237, 5: 0.02383, 7: 0.02512, 10: 0.02678, 15: 0.02863, 20: 0.029205}
 SAMPLE_MARKET = Sample(samples.QUOTE_DATE, _SWAP_RATES)
-OWN_DATE = 'IF(OR(wants_scenarios,histories_end=0),"",histories_end)'
 _EQUITY_VOLS = (1, 0.18), (5, 0.19), (10, 0.20)
 
 
@@ -57,7 +56,8 @@ def _track(book: Book, market: MarketData) -> None:
     touched = f'eiopa_file<>"",quotes_source<>"{SAMPLE}",esg_file<>""'
     touched += ",NOT(esg_swaption_vols.is_sample),NOT(esg_equity_vols.is_sample)"
     book.define("wants_scenarios", f"=OR(histories_are_samples,{touched})")
-    curve = ("quotes", "ufr", "cra", "va")
+    book.reference_date = "IF(OR(wants_scenarios,NOT(valuation_date.is_sample)),valuation_date,histories_end)"
+    curve = ("valuation_date", "quotes", "ufr", "cra", "va")
     book.track("Market data", *(replace(market.sources[name], used="wants_scenarios") for name in curve))
     book.track(
         "Option data",

@@ -49,7 +49,13 @@ def _add_fit(book: Book, market: MarketData) -> None:
     sheet.heading("H6", "Equity", span=8)
     columns = ["expiry", "tenor", "quote_bp", "vol_bp", "error_bp"]
     fit = sheet.labelled("B37", _FIT("fit"), "fit", columns, name="esg_fit", title="Each swaption")
-    sheet.result("H37", "=" + _FIT("errors"), name="esg_errors", formats=DECIMAL1, title="Model less quote, in bp")
+    sheet.result(
+        "H37",
+        f'=LET(whole,{_FIT("errors")},VSTACK(HSTACK("Expiry",DROP(TAKE(whole,1),,1)),DROP(whole,1)))',
+        name="esg_errors",
+        formats=DECIMAL1,
+        title="Model less quote, in bp",
+    )
 
     def curves(along: str, key: str, label: str) -> list[Series]:
         series = []

@@ -1,6 +1,6 @@
 """The sheets of the one-year risks, and of their backtest."""
 
-from ..kit import DECIMAL2, GENERAL, MONTH, Block, Book, Series, Sheet
+from ..kit import GENERAL, MONTH, Block, Book, Series, Sheet
 from ..kit.style import RED
 from .tables import Call, declared, headed, in_words
 
@@ -55,7 +55,7 @@ def add_risks(book: Book) -> Block:
     _define_inputs(book)
     sheet = book.sheet("Risks", "One-year risks", "The 1-in-200 changes over a year, in each row's unit")
     sheet.warnings("B4:J5", "=" + LAW("warning"))
-    shocks = Block("risk_law", sheet.names.formulas)
+    shocks = book.hidden("risk_law", "=" + LAW("risks"))
     looks = {"factor": ("Risk", GENERAL)} | declared(LAW, "risks", _SHOCKS) | {"source": ("Source", GENERAL)}
     factors = shocks["factor"]
     for prefix, words in _FAMILIES.items():
@@ -65,14 +65,18 @@ def add_risks(book: Book) -> Block:
     known = in_words(shocks["factor"], _FACTORS)
     body = f'HSTACK(IF({known}="",{factors},{known}),{",".join(figures)},{source})'
     headed(sheet, "B8", body, looks, name="risk_shocks")
-    sheet.note("B6", "The sheet Risk table gives each source in full, with its dates.")
+    sheet.note(
+        "B6",
+        "To see the correlations, or to copy and change a shock, type =risk_law on an empty sheet.",
+    )
     longest = f'TAKE(FILTER({shocks["factor"]},LEFT({shocks["factor"]},6)="yield_"),-1)'
     book.define("report_yield", f'=IF(ISNUMBER(MATCH("yield_10Y",{shocks["factor"]},0)),"yield_10Y",{longest})')
-    about = (
-        "With correlations and loadings. To change a shock, copy the values to a sheet of your own and type over them"
+    sources = book.sheet(
+        "Risk sources", "Sources of the one-year risks", "The data behind each shock", widths={"C": 165}
     )
-    table = book.sheet("Risk table", "The risks for formulas", about, widths={"M": 30}, freeze="C7")
-    table.result("B6", "=" + LAW("risks"), name="risk_law", formats=DECIMAL2, code=["*"])
+    texts = f'SUBSTITUTE({shocks["source"]},"Your history","The history in this workbook")'
+    columns = {"factor": ("Risk", GENERAL), "source": ("Source", GENERAL)}
+    headed(sources, "B5", f"HSTACK(DROP(TAKE(risk_shocks,,1),1),{texts})", columns, name="risk_sources")
     return shocks
 
 

@@ -38,7 +38,7 @@ def add_validation(book: Book) -> None:
     labels = function_of(VASICEK).labels
     places = ",".join(f'"{name}"' for name in ("case", *figures))
     names = ";".join(f'"{text}"' for text in ("Figure", *(labels[name].text for name in figures)))
-    estimates = f"TRANSPOSE(CHOOSECOLS(whole,MATCH({{{places}}},TAKE(whole,1),0)))"
+    estimates = f"TRANSPOSE(CHOOSECOLS(DROP(whole,1),MATCH({{{places}}},TAKE(whole,1),0)))"
     formula = f"=LET(whole,{_VASICEK_CASES('estimates')},HSTACK({{{names}}},{estimates}))"
     sheet = book.sheet("Vasicek cases", "Vasicek estimates in each case", "The calibrations behind the sheet Stability")
     sheet.result("B5", formula, name="vasicek_estimates", formats={labels[n].text: labels[n].format for n in figures})

@@ -306,4 +306,4 @@ def _quoted(text: str) -> str:
 
 
 def _listed(columns: Sequence[Column]) -> str:
-    return ", ".join([column.header for column in columns[:5]] + ["..."] * (len(columns) > 5))
+    return ", ".join([column.label or column.header for column in columns[:5]] + ["..."] * (len(columns) > 5))

@@ -101,6 +101,15 @@ def _information(objective: Objective, point: FloatArray, low: FloatArray, high:
     return np.where(np.isfinite(information).all(), information, 0.0)
 
 
+_PHRASES = {
+    "long_run": "long-run",
+    "std_dev": "standard deviation",
+    "feller": "Feller",
+    "y_infinity": "limit of the yield",
+    "_": " ",
+}
+
+
 def describe_doubts(estimates: dict[str, ParameterEstimate]) -> list[str]:
     """One sentence for each kind of doubt."""
     sentences = {
@@ -109,4 +118,12 @@ def describe_doubts(estimates: dict[str, ParameterEstimate]) -> list[str]:
         "weakly identified": "Weakly identified: {}. The history says little about these figures.",
     }
     named = {status: [name for name, e in estimates.items() if e.status == status] for status in sentences}
-    return [sentences[status].format(", ".join(names)) for status, names in named.items() if names]
+    return [sentences[status].format(", ".join(map(_in_words, names))) for status, names in named.items() if names]
+
+
+def _in_words(name: str) -> str:
+    """``k1_q`` is "risk-neutral k1", and ``long_run_std_dev`` "long-run standard deviation"."""
+    words = name.removesuffix("_q")
+    for part, phrase in _PHRASES.items():
+        words = words.replace(part, phrase)
+    return "risk-neutral " * name.endswith("_q") + words
