@@ -100,7 +100,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
     proxy_scr [SCR by the proxy alone; amount]: The SCR by the proxy alone; its std_error is that of the scenarios.
     correction [Correction by exact revaluation; amount]: What the exact revaluations add to it.
     proxy_error [Error of the proxy near the SCR; amount]: The proxy's root mean square error on the revalued scenarios,
-        net of their noise.
+        net of their noise. With market, on the half of them that is nearest to the SCR.
     proxy_terms [Terms of the proxy; count]: The number of its terms.
     mean_loss [Mean loss; amount]: The mean of the loss, by the proxy.
     no_shock_loss [Loss without a shock; amount]: The loss when no risk factor has a shock.
@@ -151,7 +151,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
             "one_year_rate": run.loss_of.one_year_rate,
             "proxy_scr": run.proxy_scr,
             "correction": run.correction,
-            "proxy_error": run.revaluation.proxy_error,
+            "proxy_error": run.proxy_error,
             "proxy_terms": run.proxy.terms,
             "mean_loss": run.proxy_losses.mean(),
             "no_shock_loss": explanation.no_shock_loss,

@@ -138,7 +138,8 @@ class ProxyRun(Quantile):
     fitting_points: How many scenarios it is fitted to.
     fitting_pairs: Antithetic pairs of risk-neutral paths for each fitting point.
     revaluations: How many scenarios are revalued by nested simulation, most of them near the quantile.
-    revaluation_pairs: Pairs for each of them.
+    revaluation_pairs: Pairs for each of them. With market, where fewer are precise enough, the rest go to up to eight
+        times as many scenarios.
     """
 
     proxy: Method = _DEFAULTS.proxy

@@ -19,6 +19,7 @@ from xlsolv.lsmc.validation import (
     check_points,
     compare_methods,
     gap_to_nested,
+    points_pass,
     residual_bands,
     standard_points,
 )
@@ -93,7 +94,7 @@ def lsmc_validate(
     Summary
     -------
     scr [SCR; amount]: As LSMC_SCR gives it.
-    passed [Validation passed; flag]: Whether every point passed, and the gap is within the tolerance plus three
+    passed [Validation passed; flag]: Whether points_passed holds, and the gap is within the tolerance plus three
         standard errors. With market, history_passed must hold too.
     tolerance [Tolerance; amount]: The tolerance as an amount.
     points_checked [Points checked; count], points_failed [Points failed; count]: Over the tables points and near_scr.
@@ -103,6 +104,8 @@ def lsmc_validate(
         their sampling error cancels.
     warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.
     {history}
+    points_passed [Points passed; flag]: Whether every point passed; with market, nine in ten of all points and three
+        in four of those near the SCR.
     """
     subject, settings = inputs.read(projection.product, insurer), sizes.settings(projection.seed)
     model, chosen = subject.model, None if shocks is None else subject.shock_array(shocks)
@@ -138,7 +141,9 @@ def lsmc_validate(
     return Result(
         {
             "scr": Estimate(run.scr.value, run.scr.std_error),
-            "passed": not failed and (gap is None or points.accepts(gap)) and (believable or not model.risk_groups),
+            "passed": points_pass(run, points, near)
+            and (gap is None or points.accepts(gap))
+            and (believable or not model.risk_groups),
             "tolerance": points.tolerance,
             "points_checked": len(points.shocks) + len(near.shocks),
             "points_failed": failed,
@@ -146,6 +151,7 @@ def lsmc_validate(
             "nested_scr": Estimate(nested.scr.value, nested.scr.std_error) if nested else left_out,
             "gap": gap or left_out,
             "history_passed": believable,
+            "points_passed": points_pass(run, points, near),
         },
         {
             "points": _point_table(run, points),

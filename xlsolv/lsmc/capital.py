@@ -11,7 +11,7 @@ from xlsolv.arrays import BoolArray, FloatArray
 from xlsolv.errors import InputError
 from xlsolv.lsmc.fitting import FittingPoints, ValueProxy, fit_value_proxy, fitting_points
 from xlsolv.lsmc.real_world import REPLICATES, mean_with_error, real_world_scenarios
-from xlsolv.lsmc.revaluation import Revaluation, sample_tail, smoothing_width
+from xlsolv.lsmc.revaluation import Revaluation, net_error, sample_tail, smoothing_width
 from xlsolv.lsmc.risk_model import RiskModel
 from xlsolv.lsmc.settings import MIN_TAIL_SCENARIOS
 from xlsolv.lsmc.settings import Settings as Settings
@@ -22,6 +22,8 @@ from xlsolv.risk import Interval, expected_shortfall, value_at_risk
 
 _WIDE_MARGIN = 0.05
 _REVALUATION_SPREAD = 0.25
+_WANTED_NOISE, _LEAST_PAIRS, _MOST_SPREAD = 0.03, 6, 8
+"""The noise of a revaluation as a share of the SCR, and the limits to trading its pairs for more scenarios."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,21 @@ class CapitalRun:
     """From the proxy's SCR to the SCR. It removes the fitting error, and leaves its own."""
     scr: Interval
     es: Estimate
+
+    @property
+    def proxy_error(self) -> float:
+        return (
+            self.error_near_scr(self.revaluation.proxy_loss) if self.model.risk_groups else self.revaluation.proxy_error
+        )
+
+    def error_near_scr(self, losses: FloatArray) -> float:
+        """The root mean square error, net of noise, of a proxy's ``losses`` in the revalued scenarios.
+
+        With fat tails, only the half nearest to the quantile count: one error far beyond it would be all there is.
+        """
+        exact, distance = self.revaluation, np.abs(self.revaluation.proxy_loss - self.proxy_scr.value)
+        counted = distance <= (np.median(distance) if self.model.risk_groups else np.inf)
+        return net_error((exact.nested_loss - losses)[counted], exact.std_error[counted])
 
     def outside(self, shocks: FloatArray) -> BoolArray:
         """Whether each scenario lies beyond the real-world scenarios, or beyond what the proxy was fitted to."""
@@ -92,11 +109,10 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
     with progress.stage(0.6, 0.75, "Fitting the proxy"):
         proxy = fit_value_proxy(model, fitting, settings.proxy)
         losses = loss_of(proxy(scenarios))
+    count, pairs = _revaluation_sizes(model, settings, fitting, losses)
     with progress.stage(0.75, 1.0, "Revaluing scenarios near the quantile"):
-        sample = sample_tail(losses, level, settings.revaluations, _REVALUATION_SPREAD, Stream.DESIGN.key(seed, 2))
-        exact = value_scenarios(
-            model, scenarios[sample.index], settings.revaluation_pairs, Stream.REVALUATION.key(seed)
-        )
+        sample = sample_tail(losses, level, count, _REVALUATION_SPREAD, Stream.DESIGN.key(seed, 2))
+        exact = value_scenarios(model, scenarios[sample.index], pairs, Stream.REVALUATION.key(seed))
     revaluation = Revaluation(sample, losses[sample.index], loss_of(exact.value), loss_of.discounted(exact.std_error))
 
     proxy_scr, proxy_es = tail_measures(losses.reshape(REPLICATES, -1), level)
@@ -120,6 +136,22 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
         # Where noise dwarfs the tail, the two corrections could cross.
         es=Estimate(max(es.value, scr.value), es.std_error),
     )
+
+
+def _revaluation_sizes(
+    model: RiskModel, settings: Settings, fitting: FittingPoints, losses: FloatArray
+) -> tuple[int, int]:
+    """How many scenarios are revalued, and on how many pairs each.
+
+    With many factors, the proxy's misfit can dwarf the paths' noise. More scenarios on fewer pairs then do better.
+    """
+    count, pairs = settings.revaluations, settings.revaluation_pairs
+    if not (model.risk_groups and model.regressors):
+        return count, pairs
+    noise = float(np.median(fitting.std_error[len(fitting.std_error) // 2 :])) * math.sqrt(settings.fitting_pairs)
+    wanted = _WANTED_NOISE * abs(value_at_risk(losses, settings.level))
+    needed = min(max(math.ceil((noise / wanted) ** 2), _LEAST_PAIRS), pairs) if wanted else pairs
+    return count * min(pairs // needed, _MOST_SPREAD), needed
 
 
 def check_tail(scenarios: int, level: float, option: str = "scenarios") -> None:

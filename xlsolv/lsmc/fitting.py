@@ -1,11 +1,13 @@
 """Where the model is valued roughly, and the proxy that is fitted to those values."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlsolv import progress
 from xlsolv.arrays import BoolArray, FloatArray, IntArray
+from xlsolv.lsmc.real_world import REPLICATES
 from xlsolv.lsmc.revaluation import sample_tail
 from xlsolv.lsmc.risk_model import RiskModel
 from xlsolv.lsmc.settings import MIN_TAIL_SCENARIOS, Settings
@@ -18,8 +20,8 @@ _FITTING_SPREAD = 0.8
 _UNFITTED_TAIL = 5e-5
 """Of a fat-tailed regressor. The few scenarios further out would stretch the fitted range several times over."""
 _COLLINEAR = 1e-5
-_AGGREGATE_DEGREE = 5
-"""Fat tails leave the corners of the range nearly empty, and higher powers would swing there."""
+_ROUGH, _FINE = (3, 60), (4, 150)
+"""The degree and the most terms of a polynomial in aggregates. Higher powers would swing in the empty corners."""
 
 
 @dataclass(frozen=True)
@@ -78,33 +80,55 @@ def regressor_values(model: RiskModel, shocks: FloatArray) -> FloatArray:
     return by_chunks(lambda rows: model.exact_parts(rows)[1], shocks)
 
 
-def fit_value_proxy(model: RiskModel, fitting: FittingPoints, method: Method) -> ValueProxy:
+def fit_value_proxy(model: RiskModel, fitting: FittingPoints, method: Method, *, rough: bool = False) -> ValueProxy:
+    """A ``rough`` one only has to find the scenarios near the quantile."""
     if not model.regressors:
         return ValueProxy(None, np.zeros(0, dtype=bool), (), model)
-    points, values = (
-        regressor_values(model, fitting.shocks),
-        fitting.value - by_chunks(model.exact_value, fitting.shocks),
-    )
+    points = regressor_values(model, fitting.shocks)
+    values = fitting.value - by_chunks(model.exact_value, fitting.shocks)
     varying = _independent(points) if model.risk_groups else fitting.varying
     if not varying.any():
         return ValueProxy(None, varying, (), model, float(values.mean()))
+    points, names = points[:, varying], [name for name, kept in zip(model.regressors, varying, strict=True) if kept]
+    if not model.risk_groups:
+        bounds = fitting.low[varying], fitting.high[varying]
+        fit = fit_proxy(points, values, factors=names, method=method, bounds=bounds, folds=0)
+        return ValueProxy(fit.proxy, varying, fit.warnings, model)
+    degree, terms = _ROUGH if rough else _FINE
+    if method == "cp":
+        # It starts from the full polynomial, which must stay small.
+        degree = max(
+            d for d in range(1, degree + 1) if d == 1 or math.comb(len(names) + d, d) <= min(len(points) // 4, 400)
+        )
+    weights = _weights(points, values, rough=rough)
+    limit = None if method == "gam" else terms
     fit = fit_proxy(
-        points[:, varying],
+        points,
         values,
-        factors=[name for name, varies in zip(model.regressors, varying, strict=True) if varies],
+        factors=names,
         method=method,
-        bounds=None if model.risk_groups else (fitting.low[varying], fitting.high[varying]),
-        degree=_degree(method, int(varying.sum())) if model.risk_groups else None,
+        weights=weights,
+        noise="equal",
+        degree=degree,
+        max_terms=limit,
         folds=0,
     )
-    # That aggregates move together is no fault: they do so in every scenario that the proxy will meet.
-    doubts = tuple(doubt for doubt in fit.warnings if not (model.risk_groups and "nearly collinear" in doubt))
-    return ValueProxy(fit.proxy, varying, doubts, model)
+    # The regression's doubts concern these choices, which are not the user's. The exact revaluations judge the result.
+    return ValueProxy(fit.proxy, varying, (), model)
 
 
-def _degree(method: Method, regressors: int) -> int:
-    """Mallows' Cp starts from the full polynomial, which must stay small."""
-    return _AGGREGATE_DEGREE if method != "cp" else 4 if regressors <= 6 else 3 if regressors <= 10 else 2
+def _weights(points: FloatArray, values: FloatArray, *, rough: bool) -> FloatArray:
+    """Less for remote points and for extreme values, a few of which would otherwise bend the whole polynomial."""
+    scores = (points - np.median(points, axis=0)) / points.std(axis=0)
+    precision = np.linalg.inv(np.atleast_2d(np.cov(scores, rowvar=False)))
+    distance = np.einsum("ij,ij->i", np.einsum("ij,jk->ik", scores, precision), scores) / points.shape[1]
+    weights = 1 / (1 + (distance / 1.5) ** 2)
+    if rough:
+        return np.asarray(weights)
+    # By a first fit, since weights that follow the values' own noise would bias the proxy.
+    pilot = fit_proxy(points, values, weights=weights, noise="equal", degree=2, max_terms=_ROUGH[1], folds=0).proxy
+    moves = np.abs(pilot.predict(points) - pilot.predict(np.median(points, axis=0)[None]))
+    return np.asarray(weights / (1 + (moves / (np.quantile(moves, 0.9) or 1.0)) ** 2))
 
 
 def _independent(points: FloatArray) -> BoolArray:
@@ -119,7 +143,7 @@ def _independent(points: FloatArray) -> BoolArray:
 def fitting_points(model: RiskModel, scenarios: FloatArray, settings: Settings) -> FittingPoints:
     """Points far out and where scenarios are likely; then, by a first proxy, around the quantile."""
     seed, count = settings.seed, settings.fitting_points
-    low, high = scenarios.min(axis=0), scenarios.max(axis=0)
+    low, high = _ends(scenarios)
     if not model.regressors:
         return FittingPoints(scenarios[:0], np.zeros(0), np.zeros(0), low, high)
     candidates = scenarios[-max(len(scenarios) // 8, round(MIN_TAIL_SCENARIOS / (1 - settings.level))) :]
@@ -141,7 +165,8 @@ def fitting_points(model: RiskModel, scenarios: FloatArray, settings: Settings) 
     with progress.stage(0.0, 0.35):
         first = value_scenarios(model, wide, settings.fitting_pairs, Stream.WIDE_FIT.key(seed))
     with progress.stage(0.35, 0.45):
-        first_proxy = fit_value_proxy(model, FittingPoints(wide, first.value, first.std_error, low, high), "adaptive")
+        so_far = FittingPoints(wide, first.value, first.std_error, low, high)
+        first_proxy = fit_value_proxy(model, so_far, "adaptive", rough=True)
     sample = sample_tail(
         -first_proxy(candidates), settings.level, count - len(wide), _FITTING_SPREAD, Stream.DESIGN.key(seed, 1)
     )
@@ -155,6 +180,12 @@ def fitting_points(model: RiskModel, scenarios: FloatArray, settings: Settings) 
         low,
         high,
     )
+
+
+def _ends(scenarios: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each factor's least and greatest value. NumPy is several times faster on long rows than on short ones."""
+    long = scenarios.reshape(-1, REPLICATES * scenarios.shape[1])
+    return long.min(axis=0).reshape(REPLICATES, -1).min(axis=0), long.max(axis=0).reshape(REPLICATES, -1).max(axis=0)
 
 
 def _far_out(regressors: FloatArray, count: int, key: int) -> IntArray:

@@ -16,9 +16,8 @@ from xlsolv.parallel import map_blocks
 from xlsolv.results import Estimate
 
 _AT_QUANTILE = 32
-_GRID = 4000
-_SETS = 2
-"""How many of the independent sets of scenarios a risk of several factors is measured on."""
+_GRID = 2000
+_CORRELATED = 8192
 _STRETCHES = np.linspace(0.5, 3.0, 51)
 
 
@@ -47,14 +46,13 @@ class Alone:
 class _Ranked:
     """A risk by the proxy. Losses are counted from that without a shock."""
 
-    quantile: float
-    sampling_error: float
-    mean: float
     shocks: FloatArray
     """Scenarios at the quantile."""
-    loss: float
-    """Their mean loss."""
-    adverse: int = 1
+    excess: float
+    """The quantile less their mean loss."""
+    sampling_error: float
+    mean: float
+    shock: float = math.nan
 
 
 def group_members(model: RiskModel) -> BoolArray:
@@ -67,46 +65,57 @@ def risks_alone(run: CapitalRun, no_shock: Estimate, pairs: int) -> Alone:
     """The proxy finds each risk's scenarios at the quantile, and these are revalued on the paths of no shock."""
     members, count = group_members(run.model), len(run.model.factors)
     base = float(run.loss_of(run.proxy(np.zeros((1, count))))[0])
-    ranked = list(map_blocks(partial(_along_axis, run, base), range(count), local=True))
-    sample = run.scenarios[: max(len(run.scenarios) * _SETS // REPLICATES, round(200 / (1 - run.settings.level)))]
-    places, outcomes = [], []
-    for member in members:
-        is_single = member.sum() == 1
-        losses = _losses_of(run, sample[:8192] if is_single else sample, member) - base
-        outcomes.append(losses[:8192].argsort().argsort() if np.ptp(losses[:8192]) else np.zeros(len(losses[:8192])))
-        places.append(int(member.argmax()) if is_single else len(ranked))
-        if not is_single:
-            ranked.append(_of_sample(sample, member, losses, run.settings.level))
+    axes = list(map_blocks(partial(_along_axis, run, base), range(count), local=True))
+    sample = run.scenarios[: max(len(run.scenarios) // REPLICATES, round(200 / (1 - run.settings.level)))]
+    joint, ranks = {}, []
+    for number, member in enumerate(members):
+        losses = _losses_of(run, sample if member.sum() > 1 else sample[:_CORRELATED], member) - base
+        ranks.append(losses[:_CORRELATED].argsort().argsort() * (np.ptp(losses) > 0))
+        if member.sum() > 1:
+            joint[number] = [_of_sample(sample, member, losses, run.settings.level)]
 
-    key = Stream.EXPLANATION.key(run.settings.seed, 2)
-    changes = value_changes(run.model, [risk.shocks for risk in ranked], pairs, key)
-    risks = []
-    for number, (risk, change) in enumerate(zip(ranked, changes, strict=True)):
-        gain, error = run.loss_of.discounted(np.array([change.value, change.std_error]))
-        scr = no_shock.value + max(risk.quantile - risk.loss - gain, risk.mean)
-        std_error = math.hypot(error, risk.sampling_error, no_shock.std_error or 0.0)
-        shock = float(risk.shocks[0, number]) if number < count else math.nan
-        risks.append(SingleRisk(Estimate(scr, std_error), no_shock.value + risk.mean, shock, risk.adverse))
-    return Alone(tuple(risks[:count]), tuple(risks[place] for place in places), _correlation(np.array(outcomes)))
+    candidates, key = [*axes, *joint.values()], Stream.EXPLANATION.key(run.settings.seed, 2)
+    changes = iter(value_changes(run.model, [each.shocks for tried in candidates for each in tried], pairs, key))
+    risks = [
+        max((_revalued(run, each, next(changes), no_shock) for each in tried), key=lambda risk: risk.scr.value)
+        for tried in candidates
+    ]
+    of_groups = dict(zip(joint, risks[count:], strict=True))
+    groups = tuple(of_groups.get(number) or risks[int(member.argmax())] for number, member in enumerate(members))
+    return Alone(tuple(risks[:count]), groups, _correlation(np.array(ranks)))
+
+
+def _revalued(run: CapitalRun, risk: _Ranked, change: Estimate, no_shock: Estimate) -> SingleRisk:
+    gain, error = run.loss_of.discounted(np.array([change.value, change.std_error]))
+    loss = float(risk.excess - gain)
+    scr = Estimate(no_shock.value + loss, math.hypot(error, risk.sampling_error, no_shock.std_error or 0.0))
+    # Where a risk hardly matters, the proxy's error could put its mean above its quantile.
+    mean = no_shock.value + min(risk.mean, loss)
+    return SingleRisk(scr, mean, risk.shock if loss or math.isnan(risk.shock) else 0.0, -1 if risk.shock < 0 else 1)
 
 
 def _losses_of(run: CapitalRun, scenarios: FloatArray, member: BoolArray) -> FloatArray:
     return run.loss_of(run.proxy(scenarios, only=member))
 
 
-def _along_axis(run: CapitalRun, base: float, factor: int) -> _Ranked:
-    """On a grid of the factor's quantiles. If the loss only rises or only falls, the shock is its quantile."""
+def _along_axis(run: CapitalRun, base: float, factor: int) -> list[_Ranked]:
+    """The factor's two quantiles, of which the worse gives the SCR if the loss only rises or only falls.
+
+    If the proxy shows losses on both sides, its quantile on a grid of the factor is a third candidate.
+    """
     level, ordered = run.settings.level, np.sort(run.scenarios[:, factor])
-    size = max(_GRID, round(20 / (1 - level)))
+    size = max(_GRID, round(10 / (1 - level)))
     shares = np.append((np.arange(size) + 0.5) / size, [level, 1 - level])
     shocks = np.zeros((size + 2, len(run.model.factors)))
     shocks[:, factor] = ordered[(shares * len(ordered)).astype(int)]
     losses = run.loss_of(run.proxy(shocks)) - base
-    quantile = float(np.quantile(losses[:size], level, method="hazen"))
-    nearest = int(np.abs(losses - quantile).argmin())
-    adverse = 1 if shares[nearest] >= 0.5 or not losses.any() else -1
-    chosen = shocks[[nearest]] * losses.any()
-    return _Ranked(quantile, 0.0, float(losses[:size].mean()), chosen, float(losses[nearest]), adverse)
+    tried = [(size, 0.0), (size + 1, 0.0)]
+    if losses[size:].min() > 0.25 * losses[size:].max() > 0:
+        quantile = float(np.quantile(losses[:size], level, method="hazen"))
+        nearest = int(np.abs(losses - quantile).argmin())
+        tried.append((nearest, quantile - float(losses[nearest])))
+    mean = float(losses[:size].mean())
+    return [_Ranked(shocks[[row]], excess, 0.0, mean, float(shocks[row, factor])) for row, excess in tried]
 
 
 def _of_sample(sample: FloatArray, member: BoolArray, losses: FloatArray, level: float) -> _Ranked:
@@ -116,8 +125,7 @@ def _of_sample(sample: FloatArray, member: BoolArray, losses: FloatArray, level:
     near = order[rank - _AT_QUANTILE // 2 :][:_AT_QUANTILE]
     # As for independent scenarios, which overstates the error of Sobol points.
     error = float(losses[order[min(rank + reach, count - 1)]] - losses[order[rank - reach]]) / 2
-    quantile, mean = float(losses[order[rank]]), float(losses.mean())
-    return _Ranked(quantile, error, mean, sample[near] * member, float(losses[near].mean()))
+    return _Ranked(sample[near] * member, float(losses[order[rank]] - losses[near].mean()), error, float(losses.mean()))
 
 
 def _correlation(ranks: FloatArray) -> FloatArray:

@@ -84,11 +84,21 @@ def check_points(run: CapitalRun, shocks: FloatArray, pairs: int, tolerance: flo
     return PointCheck(shocks, nested, run.proxy(shocks), tolerance * abs(run.scr.value))
 
 
+def points_pass(run: CapitalRun, chosen: PointCheck, near: PointCheck) -> bool:
+    """Every point must pass; with fat tails, nine in ten of all and three in four of those near the SCR.
+
+    Some scenarios near such a model's SCR are remote ones in which large gains and losses offset each other. No
+    polynomial follows those, and the exact revaluations measure what that does to the SCR.
+    """
+    passed = np.concatenate([chosen.passed, near.passed])
+    return bool(passed.mean() >= 0.9 and near.passed.mean() >= 0.75 if run.model.risk_groups else passed.all())
+
+
 def standard_points(run: CapitalRun) -> FloatArray:
     """No shock; each factor alone at its two quantiles of the run's level; all together at 10% and at 90%."""
     level = run.settings.level
     low, high, *together = np.quantile(run.scenarios, [1 - level, level, 0.1, 0.9], axis=0)
-    alone = [axis * end + 0.0 for axis in np.eye(len(low))[run.fitting.varying] for end in (low, high)]
+    alone = [axis * end + 0.0 for axis in np.eye(len(low))[run.fitting.varying] for end in (low, high) if axis @ end]
     return np.array([np.zeros_like(low), *alone, *together])
 
 
@@ -120,6 +130,8 @@ def compare_methods(run: CapitalRun) -> list[MethodScore]:
     settings, revaluation = run.settings, run.revaluation
     # From the middle: the first scenarios are fitting points, and the last were candidates for them.
     usual = run.scenarios[len(run.scenarios) // 2 :][: settings.revaluations]
+    if run.model.risk_groups:
+        usual = usual[~run.proxy.outside(usual)]
     with progress.stage(0.0, 0.3):
         nested = value_scenarios(run.model, usual, settings.revaluation_pairs, Stream.VALIDATION.key(settings.seed))
     usual_losses, usual_noise = run.loss_of(nested.value), run.loss_of.discounted(nested.std_error)
@@ -133,7 +145,7 @@ def compare_methods(run: CapitalRun) -> list[MethodScore]:
                 method=method,
                 terms=proxy.terms,
                 error=net_error(run.loss_of(proxy(usual)) - usual_losses, usual_noise),
-                tail_error=net_error(losses[revaluation.sample.index] - revaluation.nested_loss, revaluation.std_error),
+                tail_error=run.error_near_scr(losses[revaluation.sample.index]),
                 proxy_scr=value_at_risk(losses, settings.level),
             )
         )
