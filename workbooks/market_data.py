@@ -108,13 +108,15 @@ def add_sheet(
     file_first: bool = False,
     names: Mapping[str, str] | None = None,
     sample: Sample | None = None,
+    llp_from_quotes: bool = False,
 ) -> MarketData:
     """The sheet, in columns B to M, and its names.
 
     ``currency`` is a formula, or ``None`` for an input on this sheet. ``reform`` adds what the curve of 2027 needs.
     ``va``, ``va_2027`` and ``phase_in_year`` are the sample's. A VA of ``None`` leaves its input out.
     With ``file_first``, the user's quotes leave the current curve to EIOPA's file until ``curve_source`` is changed.
-    ``names`` gives a template's own names for ``llp`` and ``fsp``.
+    ``names`` gives a template's own names for ``llp`` and ``fsp``. With
+    ``llp_from_quotes`` and no file, the last liquid point is that of the longest quote.
     """
     sample, called = sample or Sample(), {"llp": "llp", "fsp": "fsp", **(names or {})}
     subtitle = "Give EIOPA's file, and the date, the parameters and the rates follow. What you type wins over the file."
@@ -130,7 +132,10 @@ def add_sheet(
         label = "With a file, today's curve follows the"
         publication.append(Input("curve_source", label, "file", valid=OneOf("file", "quotes")))
     sheet.inputs("B6", publication, title="EIOPA's publication of the month")
-    groups = {"Date and parameters": _parameters(va), "Curve": _conventions(currency, called["llp"])}
+    conventions = _conventions(
+        currency, called["llp"], "MAX(quotes.maturity)" if llp_from_quotes else LAST_LIQUID_POINT
+    )
+    groups = {"Date and parameters": _parameters(va), "Curve": conventions}
     if reform:
         groups["Rules of 2027"] = _reform(called["fsp"], va_2027)
     row = 8 + len(publication)
@@ -211,8 +216,8 @@ def _parameters(va: float | None) -> list[_Link]:
     return [_file_or(item, in_file, SAMPLE) for in_file, item in figures.items() if item.value is not None]
 
 
-def _conventions(currency: str, llp: str) -> list[_Link]:
-    last = Input(llp, "Last liquid point (years)", LAST_LIQUID_POINT, kit.INTEGER, _YEARS)
+def _conventions(currency: str, llp: str, last_point: str | int) -> list[_Link]:
+    last = Input(llp, "Last liquid point (years)", last_point, kit.INTEGER, _YEARS)
     usual = f'IF({currency}="SEK",{llp}+10,MAX({llp}+40,60))'
     point = Input("convergence_point", "Convergence point (years)", usual, kit.INTEGER, _YEARS)
     instrument = Input("instrument", "The rates are of swaps, or zero rates", '"swap"', valid=OneOf("swap", "zero"))

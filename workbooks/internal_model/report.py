@@ -1,85 +1,64 @@
 """The one-page report."""
 
 from .. import kit
-from ..kit import AMOUNT, Block, Book, Check, Column, Figure
-from .formulas import cir, garch, lsmc, smith_wilson, validate
-from .results import RISKS, allocation_chart, curve_chart, loss_chart
+from ..kit import AMOUNT, Check, Figure, Sheet
+from ..kit.sources import date_text
+from .explanation import OVERVIEW, loss_chart, risk_chart
+from .paper import IN_USE
+from .shared import Run, labelled
 
-_BASIS = (
-    '="The "&FIXED(100*level,2)&"% quantile of the one-year loss, on "&parameters&" market parameters, a volatility '
-    'adjustment of "&FIXED(10000*va,0)&" bp and seed "&seed&"."',
-    "The interval covers simulation error only. The size of the shocks is a judgement, set out on Assumptions.",
-    "The coverage is not a solvency ratio: it leaves out risk margin, tax, other assets and risks not listed above.",
+_VA = (
+    'IF(ABS(curve_spread-10000*va)>2,"The curve was entered, and is "&FIXED(curve_spread,0)&" bp above the basic curve '
+    'at ten years.",IF(va=0,"No volatility adjustment is added to the curve.","The curve has a volatility adjustment '
+    'of "&FIXED(10000*va,0)&" bp."))'
 )
+_MODEL = (
+    f'IF({IN_USE},"the paper\'s CIR and GARCH setting with "&IF(parameters="fitted","fitted","chosen")&" parameters",'
+    '"scenarios fitted to Option data, and the shocks on Risks")'
+)
+_BASIS = (
+    f'="The "&FIXED(100*level,2)&"% quantile of the one-year loss, with "&{_MODEL}&". "&{_VA}&" The interval covers '
+    'simulation error only. "&"The coverage is not a solvency ratio: it leaves out the risk margin, tax and other '
+    'assets. The template insurer has the whole balance sheet."'
+)
+_MOST_MOVES = 17
 
 
-def _biting_scenario(allocation: Block) -> list[str]:
-    rate = f"FIXED(10000*VLOOKUP(20,{lsmc('rate_moves')},6,FALSE),0)"
-    fund = f"FIXED(100*INDEX({allocation['Biting shock']},2),1)"
-    return [
-        "The biting scenario is the likeliest that costs the SCR. Its shocks are relative, except the fund's. In it,",
-        f'="the 20-year rate ends "&{rate}&" bp from its forward, and the fund return "&{fund}&" points from the '
-        'one-year rate."',
-    ]
+def add_sheet(book: kit.Book) -> Sheet:
+    subtitle = f'=company&", "&{date_text("valuation_date")}&". Amounts in "&money_unit&"."'
+    return book.report("Report", "Solvency capital requirement", subtitle, widths={"B": 22, "G": 26, "H": 11, "I": 7})
 
 
-def add_report(book: Book, curve: Block, histogram: Block, allocation: Block) -> None:
-    day = 'YEAR(valuation_date)&"-"&RIGHT(100+MONTH(valuation_date),2)&"-"&RIGHT(100+DAY(valuation_date),2)'
-    subtitle = f'=company&", "&{day}&". Amounts in "&money_unit&"."'
-    report = book.report("Report", "Solvency capital requirement", subtitle)
-    interval = '="95%: "&FIXED(scr_low,0)&" to "&FIXED(scr_high,0)'
+def fill(report: Sheet, run: Run, checks: list[Check], warnings: list[str]) -> None:
+    low, high = (f"FIXED({run.figure(name)},0)" for name in ("scr_low", "scr_high"))
+    capital, scr, es = (f"={run.figure(name)}" for name in ("ac0", "scr", "es"))
+    coverage = '=IF(scr>0,available_capital/scr,"n/a")'
     tiles = [
-        Figure(
-            "Available capital, AC0",
-            f"={lsmc('ac0')}",
-            AMOUNT,
-            "available_capital",
-            headline=True,
-            note="Value of future profits",
-        ),
-        Figure("SCR", f"={lsmc('scr')}", AMOUNT, "scr", headline=True, note=interval),
-        Figure(
-            "Coverage",
-            '=IF(scr>0,available_capital/scr,"n/a")',
-            kit.PERCENT0,
-            "coverage",
-            note="AC0 over SCR; see Basis",
-        ),
-        Figure("Expected shortfall", f"={lsmc('es')}", AMOUNT, "es", note='="At "&FIXED(100*level,1)&"%"'),
+        Figure("Available capital, AC0", capital, AMOUNT, "available_capital", True, "Value of future profits"),
+        Figure("SCR", scr, AMOUNT, "scr", True, f'="95%: "&{low}&" to "&{high}'),
+        Figure("Coverage", coverage, kit.PERCENT0, "coverage", note="AC0 over SCR; see Basis"),
+        Figure("Expected shortfall", es, AMOUNT, "es", note='="At "&FIXED(100*level,1)&"%"'),
     ]
     report.tiles("B5", tiles)
-    loss_chart(report, "B9:I20", histogram)
-    allocation_chart(report, "B21:E33", allocation)
-    curve_chart(report, "F21:I33", curve)
-
-    columns = [Column("Risk"), Column("SCR alone", AMOUNT), Column("Biting shock", kit.PERCENT1)]
-    rows = [
-        [label, f"=INDEX({allocation['SCR alone']},{k})", f"=INDEX({allocation['Biting shock']},{k})"]
-        for k, label in enumerate(RISKS.values(), 1)
-    ]
-    report.grid("B36", columns, rows, title="Risks", span=2)
+    loss_chart(run, report, "B9:E21")
+    risk_chart(run, report, "F9:I21")
+    run.show(report, "B23", "overview", OVERVIEW[:4], title="Risks")
+    moves = run.table("biting_moves")
+    minor = "+".join(f'(TAKE({moves},,1)="yield_{term}")' for term in ("3M", "2Y", "3Y", "7Y", "15Y", "30Y"))
+    formula, formats = labelled("LSMC_SCR", "biting_moves", "main", ("label", "move", "unit"))
+    shown = f"=LET(main,TAKE(FILTER({moves},{minor}=0),{_MOST_MOVES}),{formula})"
+    report.result("G23", shown, formats=formats | {"Move": kit.DECIMAL1}, title="Biting scenario")
     figures = [
-        Figure("SCR, 95% interval from", f"={lsmc('scr_low')}", AMOUNT, "scr_low", headline=True),
-        Figure("SCR, 95% interval to", f"={lsmc('scr_high')}", AMOUNT, "scr_high", headline=True),
+        Figure("SCR, 95% interval from", f"={run.figure('scr_low')}", AMOUNT, "scr_low", headline=True),
+        Figure("SCR, 95% interval to", f"={run.figure('scr_high')}", AMOUNT, "scr_high", headline=True),
         Figure("Full nested simulation", "=scr_nested", AMOUNT),
-        Figure("Square-root formula", f"={lsmc('square_root_scr')}", AMOUNT),
-        Figure("Delta-normal", f"={lsmc('delta_normal_scr')}", AMOUNT),
+        Figure("Square-root formula", f"={run.figure('square_root_scr')}", AMOUNT),
+        Figure("Delta-normal", f"={run.figure('delta_normal_scr')}", AMOUNT),
     ]
-    report.figures("G36", figures, title="The SCR in comparison", span=2)
-    for row, line in enumerate(_biting_scenario(allocation), 41):
-        report.note(f"B{row}", line)
-    checks = [
-        Check("The risk-neutral paths reprice the curve, the equity and the fund", f"={lsmc('martingale_passed')}"),
-        Check("The proxy is within tolerance of nested simulation at every point checked", "=points_failed=0"),
-        Check("The SCR agrees with full nested simulation", "=ABS(nested_gap)<=tolerance_amount+3*nested_gap_error"),
-    ]
-    report.checks("B45", checks, span=7, title="Checks")
-    report.heading("B53", "Basis", span=8)
-    for row, line in enumerate(_BASIS, 54):
-        report.note(f"B{row}", line)
-    fitted = f'IF(parameters="fitted",{cir("warning")}&" "&{garch("warning")},"")'
-    run, validation = lsmc("warning"), validate("warning")
-    # The validation repeats the run's warnings, and adds its own.
-    report.warnings(
-        "B48:I52", f'=TRIM({smith_wilson("warning")}&" "&{fitted}&" "&{run}&" "&SUBSTITUTE({validation},{run},""))'
-    )
+    report.figures("G42", figures, title="The SCR in comparison")
+    report.checks("B42", [*run.checks(), *checks, *kit.INPUT_CHECKS], span=3, title="Checks")
+    report.heading("B54", "Basis", span=8)
+    report.note("B55:I57", _BASIS)
+    run.book.define("basis", "=Report!$B$55")
+    report.note("B58:I59", "=inputs_line")
+    report.warnings("B60:I64", "=TRIM(" + '&" "&'.join([*warnings, run.warning]) + ")")
