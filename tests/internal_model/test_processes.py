@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import xlsolv
+from tests.sample_insurer.calls import MARKET, insurer
 from xlsolv import progress
 from xlsolv.functions.arguments import prepare
 from xlsolv.functions.calls import compute
@@ -56,10 +57,16 @@ def everything(result):
 
 
 @pytest.mark.slow
-def test_a_cluster_gives_the_same_bits_even_if_a_worker_is_killed(tmp_path, monkeypatch):
+@pytest.mark.parametrize("whole_insurer", [False, True])
+def test_a_cluster_gives_the_same_bits_even_if_a_worker_is_killed(tmp_path, monkeypatch, whole_insurer):
     distributed = pytest.importorskip("distributed")
     curve = [["maturity", "spot"], [1, 0.02], [30, 0.03]]
-    call = prepare("LSMC_SCR", ["rate_level_sd=0.1", None, None, None, QUICK.replace("=1024", "=4096"), curve])
+    options, tables = QUICK.replace("=1024", "=4096"), insurer().tables()
+    cells = ["rate_level_sd=0.1", None, None, None, options, curve]
+    if whole_insurer:
+        book = (tables[name] for name in ("assumptions", "model_points", "mortality"))
+        cells = [*book, None, f"{options}; standard_formula=FALSE", curve, MARKET, None, tables["assets"]]
+    call = prepare("LSMC_SCR", cells)
     local = everything(compute(call))
 
     with (
