@@ -1,12 +1,17 @@
-"""The standard formula on 50,000 asset lines, from cells to result: ``python -m benchmarks.standard_formula``."""
+"""The standard formula on 50,000 asset lines, and the sensitivities: ``python -m benchmarks.standard_formula``."""
 
 import datetime as dt
+import os
+import tempfile
 
 import numpy as np
 
 import xlsolv
 from benchmarks.harness import best_time, show
+from xlsolv.curves import LogLinearCurve
 from xlsolv.functions.calls import forget
+from xlsolv.sample_insurer import sample_insurer
+from xlsolv.sample_insurer.insurer import FIGURES as SAMPLE_FIGURES
 from xlsolv_workbooks import market_data
 
 LINES = 50_000
@@ -58,6 +63,32 @@ def main():
     show(f"SF_SOLVENCY, {LINES:,} asset lines, bonds by duration", by_duration, "s", at_most=2)
     show(f"SF_SOLVENCY, {LINES:,} asset lines, bonds by cash flow", by_cash_flow, "s", at_most=2)
     show("Ten times the lines, over that time", seconds(simulated_assets(10 * LINES, True), 1) / by_cash_flow, "x")
+    sensitivities(quotes, curves)
+
+
+def sensitivities(quotes, curves):
+    """The usual set on the sample insurer, against the two calls that each row would take by hand."""
+    curve = LogLinearCurve.from_spots(*zip(*(row[:2] for row in curves[1:]), strict=True))
+    tables = sample_insurer(curve).tables()
+    assets, flows, figures = (tables[name] for name in ("assets", "liabilities", "figures"))
+    book = [tables[name] for name in ("assumptions", "model_points", "mortality")]
+    source = quotes, market_data.UFR, market_data.CRA, market_data.VA
+
+    def by_hand():
+        shocked = xlsolv.call("SF_LIFE_BOOK", *book, curves, None, assets, SAMPLE_FIGURES["symmetric_adjustment"])
+        return xlsolv.call("SF_SOLVENCY", assets, flows, curves, figures, *[None] * 13, shocked)
+
+    def unstored(job):
+        with tempfile.TemporaryDirectory() as store:
+            os.environ["XLSOLV_STORE"] = store
+            forget()
+            job()
+
+    one = best_time(lambda: unstored(by_hand), 2)
+    cells = assets, flows, curves, figures, *source, *[None] * 6, *book
+    whole = best_time(lambda: unstored(lambda: xlsolv.call("SF_SENSITIVITIES", *cells)), 1)
+    show("SF_SENSITIVITIES, the sample insurer, 12 rows of 10,000 paths", whole, "s", at_most=15)
+    show("  over twelve runs of SF_LIFE_BOOK and SF_SOLVENCY", whole / (12 * one), "x")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ MARKET = "a=0.77; sigma=0.0127; b=0.0146; eta=0.0077; rho=-0.85; equity_vol=18%;
 
 def call(function, output=None, options=None, **arguments):
     """A worksheet function with its arguments by name."""
-    given = arguments | {"output": output, "options": options}
+    given = arguments | {"output": output} | ({"options": options} if options else {})
     names = [argument.name for argument in registry.find(function).arguments]
     assert given.keys() <= set(names)
     return xlsolv.call(function, *(given.get(name) for name in names))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.sample_insurer.calls import MARKET, basic_curve, call, figures_of, insurer, position, shocks
+from tests.standard_formula.helpers import read_oracle
 from xlsolv.esg import G2, Market, StepVol
 from xlsolv.life import LifeModel, Simulation, value_book
 from xlsolv.sample_insurer import sample_insurer
@@ -41,6 +42,44 @@ def test_its_position_is_that_of_an_italian_life_insurer():
     assert 0.05 < figures["eligible_scr"] / figures["technical_provisions"] < 0.12
     details, _ = position(tables, shocks(), "details", paths=1000)
     assert details["life.lapse.gross"] > 0.8 * details["life.total.gross"]
+
+
+def proportions(figures):
+    """What does not depend on an insurer's size."""
+    best_estimate = sum(figures[f"be_{name}"] for name in ("guaranteed", "discretionary", "linked", "other"))
+    return [
+        figures["eligible_scr"] / figures["scr"],
+        figures["eligible_scr"] / best_estimate,
+        figures["scr"] / best_estimate,
+        figures["life"] / figures["market"],
+        figures["be_discretionary"] / (figures["be_guaranteed"] + figures["be_discretionary"]),
+        -figures["lac_tp"] / figures["bscr"],
+        -figures["lac_dt"] / (figures["scr"] - figures["lac_dt"]),
+    ]
+
+
+def test_its_proportions_lie_among_those_that_italian_life_insurers_published(reference_dir):
+    rows = [row for row in read_oracle(reference_dir, "reporting/published_sfcr_2024") if row["non_life"] == "0"]
+    texts = ("insurer", "source", "pages")
+    published = np.array([proportions({k: float(cell) for k, cell in row.items() if k not in texts}) for row in rows])
+    sample = proportions(position(insurer(300, 200).tables(), shocks(), paths=1000)[0])
+    print(*np.round([published.min(axis=0), sample, published.max(axis=0)], 3), sep="\n")
+    assert len(published) == 8
+    assert (published.min(axis=0) < sample).all()
+    assert (sample < published.max(axis=0)).all()
+
+
+@pytest.mark.parametrize("day", ["20200331", "20221231"])
+def test_it_can_be_carried_to_eiopa_s_curves_without_a_warning(reference_dir, day):
+    file = str(reference_dir / "data" / "original" / f"EIOPA_RFR_{day}_Term_Structures.xlsx")
+    basic, with_va = (call("EIOPA_CURVE", path=file, with_va=flag) for flag in (False, True))
+    tables, priced_on = insurer(300, 200).tables(), [row[:2] for row in shocks()[1:]]
+    held = call("ASSET_LIST", assets=tables["assets"], priced_on=priced_on, curve=basic)
+    curves = call("SF_INTEREST_SHOCKS", curve=basic, curve_with_va=with_va)
+    figures, book_warning = position(tables | {"assets": held}, curves, paths=1000)
+    print(figures["scr_ratio"])
+    assert (figures["warning"], book_warning) == ("", "")
+    assert 0.05 < figures["eligible_scr"] / figures["technical_provisions"] < 0.12
 
 
 def test_a_state_s_debt_takes_its_country_from_its_name_isin_or_cic():

@@ -142,6 +142,12 @@ def test_a_row_of_cash_flows_and_the_linked_model_is_a_full_run_on_moved_inputs(
     assert row[1:6] == pytest.approx([expected[name] for name in COMPARED], rel=1e-7)
 
 
+def test_no_row_depends_on_the_rows_before_it():
+    given = FLOWS | {"linked_model_points": [["policies", "age", "term", "fund", "premium"], [1, 45, 12, 100, 5]]}
+    usual = call("SF_SENSITIVITIES", None, "pairs=64", curves=shocks(), **SOURCE, **given)[2:]
+    assert [row[1:] for row in usual] == [own_row(move, "pairs=64", **given)[1:] for move in SINGLE_MOVES]
+
+
 def test_cash_flows_follow_the_lapses_between_their_stresses():
     def provisions(lapse_rate):
         return call(

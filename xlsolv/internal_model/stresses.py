@@ -27,22 +27,28 @@ class PointValues:
 
 
 def value_under_stresses(
-    model: Model, stresses: Mapping[str, LifeStress], pairs: int = BASE_PAIRS, seed: int = 1
+    model: Model,
+    stresses: Mapping[str, LifeStress],
+    pairs: int = BASE_PAIRS,
+    seed: int = 1,
+    variants: Mapping[str, UnitLinked] | None = None,
 ) -> dict[str, PointValues]:
     """The value today of each model point under each stress. Without a stress, it adds up to AC0.
 
     Random numbers depend on ``pairs`` and ``seed`` alone, so they are also common to calls with other curves or funds.
+    ``variants`` of the portfolio, such as one with a fallen fund, are valued on the same paths.
     """
     if type(model.product) is not UnitLinked:
         raise InputError("the life stresses are only defined for the product unit_linked. Choose that product.")
     model.check_size(pairs * len(stresses))
     portfolio = model.product.portfolio
-    products = [UnitLinked(portfolio, stress) for stress in stresses.values()]
+    named = {name: UnitLinked(portfolio, stress) for name, stress in stresses.items()} | dict(variants or {})
+    products = list(named.values())
     block_pairs = min(max(_BLOCK_VALUES // len(portfolio.points), 64), BLOCK_PAIRS)
     means = replicate_means(model.economy, portfolio.years, partial(_by_point, products), pairs, seed, block_pairs)
     return {
         name: PointValues(means[:, row].mean(axis=0), mean_with_error(means[:, row].sum(axis=1)))
-        for row, name in enumerate(stresses)
+        for row, name in enumerate(named)
     }
 
 

@@ -18,6 +18,7 @@ from xlsolv.standard_formula.interest import ShockedDiscounting, shock_curves
 from xlsolv.standard_formula.life_book import shock_book
 from xlsolv.standard_formula.modules import risk_modules
 from xlsolv.standard_formula.sheet import SheetWithEffects
+from xlsolv.standard_formula.stand_in_curves import with_stand_ins
 from xlsolv.standard_formula.with_life_book import with_life_book
 
 MARKET_RISKS = ("interest", "equity", "property", "currency", "spread", "concentration")
@@ -54,6 +55,7 @@ def risk_charges(
         sheet = BalanceSheet(Assets.of("cash", [0.0], "EUR"), discounting=Discounting({"EUR": Curves(life.curve)}))
     discounting = _shocked(sheet.discounting)
     assets, doubts = _completed(_with_assumed(sheet.assets, life, discounting.currency) if life else sheet.assets)
+    discounting, curve_doubt = with_stand_ins(discounting, assets, "current", set(sheet.liabilities.currency.tolist()))
     insurer = Insurer(SheetWithEffects(assets, sheet.liabilities, discounting), Figures(0.0, symmetric_adjustment))
     if life is not None:
         book = shock_book(life, assets, discounting, symmetric_adjustment, "current", simulation)
@@ -69,7 +71,7 @@ def risk_charges(
         | {risk: getattr(modules.life, basis).charge(risk) for risk in LIFE_RISKS}
         for basis in ("gross", "net")
     )
-    return RiskCharges(gross, net, capital.bscr + capital.lac_tp, doubts)
+    return RiskCharges(gross, net, capital.bscr + capital.lac_tp, tuple(filter(None, (*doubts, curve_doubt))))
 
 
 def _shocked(discounting: Discounting) -> ShockedDiscounting:

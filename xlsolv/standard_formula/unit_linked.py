@@ -75,17 +75,17 @@ def unit_linked_losses(
     def value(shocked: Model) -> PointValues:
         return value_under_stresses(shocked, {"base": LifeStress()}, pairs, seed)["base"]
 
-    today = on(curves.curve("base", use_va))
-    stressed = value_under_stresses(today, {"base": LifeStress(), **life_stresses(regime)}, pairs, seed)
-    base = stressed.pop("base")
     portfolio = model.product.portfolio
     fall = model.economy.equity_share * equity_shocks(symmetric_adjustment, regime)["equity_type1"]
     fallen = replace(portfolio, points=replace(portfolio.points, fund=portfolio.points.fund * (1 - fall)))
+    today, stresses = on(curves.curve("base", use_va)), {"base": LifeStress(), **life_stresses(regime)}
+    stressed = value_under_stresses(today, stresses, pairs, seed, {"equity_type1": UnitLinked(fallen)})
+    base = stressed.pop("base")
     whole_portfolio = {
         "expense": stressed.pop("expense"),
         "interest_up": value(on(curves.curve("up", use_va))),
         "interest_down": value(on(curves.curve("down", use_va))),
-        "equity_type1": value(replace(today, product=UnitLinked(fallen))),
+        "equity_type1": stressed.pop("equity_type1"),
     }
     losses = {name: float(np.maximum(base.by_point - after.by_point, 0.0).sum()) for name, after in stressed.items()}
     losses |= {name: float((base.by_point - after.by_point).sum()) for name, after in whole_portfolio.items()}

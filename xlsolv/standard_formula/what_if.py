@@ -1,7 +1,7 @@
 """The whole solvency position, computed again from the inputs that a sensitivity leaves."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from xlsolv.standard_formula.equity import within_corridor
 from xlsolv.standard_formula.insurer import Insurer
 from xlsolv.standard_formula.position import solvency_position
 from xlsolv.standard_formula.sensitivity import Refit, Sensitivity, moved_curves
-from xlsolv.standard_formula.unit_linked import fund_mismatch, unit_linked_losses
+from xlsolv.standard_formula.unit_linked import LinkedValuation, fund_mismatch, unit_linked_losses
 from xlsolv.standard_formula.with_life_book import with_life_book, with_linked_model, with_projected_volumes
 
 _FIXED_FIGURES = (
@@ -64,6 +64,7 @@ class WhatIf:
     va_per_government_spread: float = 0.0
     va_per_corporate_spread: float = 0.0
     """How much the VA rises for a rise of 1 in all such spreads."""
+    _linked_values: dict[Hashable, LinkedValuation] = field(default_factory=dict, init=False, repr=False)
 
     def after(self, change: Sensitivity) -> Outcome:
         """Move every input, value the policies on the same random numbers, and run the standard formula."""
@@ -80,11 +81,15 @@ class WhatIf:
             figures=replace(insurer.figures, symmetric_adjustment=adjustment),
         )
         units, doubts = _units(assets) / _units(sheet.assets) if _units(sheet.assets) else 1.0, []
-        if self.linked:
-            model = _moved_model(self.linked.model, units, change.lapses)
-            curves, run = discounting.curves[discounting.currency], self.linked
-            valued = unit_linked_losses(model, curves, adjustment or 0.0, regime, pairs=run.pairs, seed=run.seed)
-            doubts.append(fund_mismatch(assets, valued.fund, model.economy.equity_share))
+        if run := self.linked:
+            # Many rows leave this portfolio alone, and it is valued without the VA.
+            if (key := (units, change.lapses, adjustment, change.rates, change.ufr)) not in self._linked_values:
+                model, curves = _moved_model(run.model, units, change.lapses), discounting.curves[discounting.currency]
+                self._linked_values[key] = unit_linked_losses(
+                    model, curves, adjustment or 0.0, regime, pairs=run.pairs, seed=run.seed
+                )
+            valued = self._linked_values[key]
+            doubts.append(fund_mismatch(assets, valued.fund, run.model.economy.equity_share))
             insurer = with_linked_model(insurer, valued.pvfp.value, valued.losses, valued.mean_term)
         if self.book:
             moved = replace(self.book, book=_moved_book(self.book.book, units, change.lapses))
@@ -96,7 +101,7 @@ class WhatIf:
         position = solvency_position(insurer, regime, self.risk_margin_regime, self.offset_currencies)
         amounts = position.technical_provisions, position.scr_cover.eligible, position.capital.scr
         total = float(insurer.sheet.assets.value.sum())
-        return Outcome(total, *amounts, self._note(change, adjustment), (*position.warnings, *doubts))
+        return Outcome(total, *amounts, self._note(change, adjustment, position), (*position.warnings, *doubts))
 
     def fixed_inputs(self) -> list[str]:
         """The inputs that are results of other calculations, and that no sensitivity can therefore move."""
@@ -127,11 +132,12 @@ class WhatIf:
         by_government = self.va_per_government_spread * change.government_spread * (change.country is None)
         return (change.va + by_government + self.va_per_corporate_spread * change.corporate_spread) * self._uses_va
 
-    def _note(self, change: Sensitivity, adjustment: float | None) -> str:
+    def _note(self, change: Sensitivity, adjustment: float | None, position: Position) -> str:
         sheet, spreads, va = self.insurer.sheet, change.corporate_spread or change.government_spread, self._va(change)
         flows, bounded = sheet.liabilities, within_corridor(adjustment or 0.0, self.regime)
         has_lapses = any(np.isfinite(flows.stressed.get(risk, np.nan)).any() for risk in ("lapse_up", "lapse_down"))
         markets = change.rates or change.equity or change.property or spreads
+        capital, bonuses = position.capital, position.best_estimates.discretionary
         notes = {
             "No VA is in use.": change.va and not self._uses_va,
             "The VA does not move.": spreads and self._uses_va and not va,
@@ -142,6 +148,7 @@ class WhatIf:
             "Cash flows are interpolated between their lapse stresses.": change.lapses and has_lapses,
             "No input depends on lapse rates.": change.lapses and not (has_lapses or self.book or self.linked),
             "Linked profits are a fixed figure.": (markets or change.lapses) and self.insurer.figures.linked_non_unit,
+            "Bonuses can absorb no more of the SCR.": 0 < bonuses == -capital.lac_tp,
         }
         return " ".join(note for note, applies in notes.items() if applies)
 
