@@ -15,7 +15,7 @@ from xlsolv.regime import Regime
 from xlsolv.standard_formula.book_run import BookRun
 from xlsolv.standard_formula.equity import within_corridor
 from xlsolv.standard_formula.insurer import Insurer
-from xlsolv.standard_formula.position import solvency_position
+from xlsolv.standard_formula.position import Position, solvency_position
 from xlsolv.standard_formula.sensitivity import Refit, Sensitivity, moved_curves
 from xlsolv.standard_formula.unit_linked import LinkedValuation, fund_mismatch, unit_linked_losses
 from xlsolv.standard_formula.with_life_book import with_life_book, with_linked_model, with_projected_volumes
