@@ -43,6 +43,12 @@ def default_run() -> None:
     compute(prepare("LSMC_SCR", []))
 
 
+def calibrated_run() -> None:
+    curve = [["maturity", "spot"], [1, 0.0208], [5, 0.0248], [10, 0.0286], [20, 0.0321], [60, 0.033]]
+    market = "a=0.77; sigma=0.0127; b=0.0146; eta=0.0077; rho=-0.85; equity_vol=20%; property_vol=11%"
+    compute(prepare("LSMC_SCR", [None, None, None, None, None, curve, market]))
+
+
 def main() -> None:
     print(f"{thread_count()} threads")
     default_run()
@@ -54,6 +60,11 @@ def main() -> None:
     show("  as a share of NumPy's time", whole / baseline, at_most=1)
     run = "from benchmarks.lsmc import *\n"
     show("  peak memory", peak_memory_mb(run + "default_run()"), "MB", at_most=1000)
+    calibrated_run()
+    calibrated = best_time(calibrated_run, 3)
+    show("The same portfolio with market", calibrated, "s", at_most=1.5)
+    show("  as a share of the default run's time", calibrated / whole)
+    show("  peak memory", peak_memory_mb(run + "calibrated_run()"), "MB", at_most=1000)
     show(
         "1,000 model points, terms to 40 years",
         best_time(lambda: explain(lsmc_scr(mixed_model(1000))), 1),
