@@ -20,7 +20,7 @@ _FITTING_SPREAD = 0.8
 _UNFITTED_TAIL = 5e-5
 """Of a fat-tailed regressor. The few scenarios further out would stretch the fitted range several times over."""
 _COLLINEAR = 1e-5
-_ROUGH, _FINE = (3, 60), (4, 150)
+_ROUGH, _FINE = (3, 60), (6, 150)
 """The degree and the most terms of a polynomial in aggregates. Higher powers would swing in the empty corners."""
 
 
@@ -128,7 +128,7 @@ def _weights(points: FloatArray, values: FloatArray, *, rough: bool) -> FloatArr
     # By a first fit, since weights that follow the values' own noise would bias the proxy.
     pilot = fit_proxy(points, values, weights=weights, noise="equal", degree=2, max_terms=_ROUGH[1], folds=0).proxy
     moves = np.abs(pilot.predict(points) - pilot.predict(np.median(points, axis=0)[None]))
-    return np.asarray(weights / (1 + (moves / (np.quantile(moves, 0.9) or 1.0)) ** 2))
+    return np.asarray(np.sqrt(weights / (1 + (moves / (np.quantile(moves, 0.9) or 1.0)) ** 2)))
 
 
 def _independent(points: FloatArray) -> BoolArray:
