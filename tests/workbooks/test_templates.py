@@ -48,19 +48,30 @@ def test_it_runs_to_the_values_that_it_shows(name, tmp_path):
     assert outcome.failures == []
     assert outcome.headlines
     assert [warning.partition(": ")[2][:28] for warning in outcome.warnings] == ["The figures are the sample's"]
-    assert_same(Workbook.open(outcome.output), Workbook.open(path), name)
+    fresh, shipped = Workbook.open(outcome.output), Workbook.open(path)
+    # The output has the audit sheet too, which the lists of parts, sheets and styles take in.
+    assert_same_values(fresh.sheets[:-1], shipped.sheets, name)
+    assert_same_parts(fresh, shipped, [*(sheet.part for sheet in shipped.sheets), *shipped.package.charts()])
 
 
 @pytest.mark.slow
 @each_template
 def test_it_is_what_its_builder_makes(name):
-    assert_same(Workbook(builders()[name]().to_bytes(), name), Workbook.open(templates()[name].path), name)
+    fresh, shipped = Workbook(builders()[name]().to_bytes(), name), Workbook.open(templates()[name].path)
+    assert_same_values(fresh.sheets, shipped.sheets, name)
+    assert list(fresh.package.parts) == list(shipped.package.parts)
+    assert_same_parts(fresh, shipped, shipped.package.parts)
 
 
-def assert_same(fresh, shipped, name):
+def assert_same_parts(fresh, shipped, parts):
+    for part in parts:
+        assert without_values(fresh.package.parts[part]) == without_values(shipped.package.parts[part]), part
+
+
+def assert_same_values(fresh, shipped, name):
     """Equal but for the last digits of results, which differ between processors."""
     tolerance = (0.05, 1.0) if name in TRAINED else (2e-3, 1e-5) if name in OPTIMISED else (1e-4, 1e-7)
-    for new, old in zip(fresh.sheets, shipped.sheets, strict=True):
+    for new, old in zip(fresh, shipped, strict=True):
         assert new.cells.keys() == old.cells.keys(), old.name
         differing = {
             position: (cell.value, old.value(position))
@@ -68,9 +79,6 @@ def assert_same(fresh, shipped, name):
             if cell.value != old.value(position) and cell.value != pytest.approx(old.value(position), *tolerance)
         }
         assert differing == {}, old.name
-    assert list(fresh.package.parts) == list(shipped.package.parts)
-    for part, content in shipped.package.parts.items():
-        assert without_values(fresh.package.parts[part]) == without_values(content), part
 
 
 def without_values(content):
