@@ -18,7 +18,8 @@ from xlsolv.functions.registry import functions
 _TOKEN = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'|\{(?:"[^"]*"|[^}])*\}|[\w.]+\(?|.""", re.DOTALL)
 GAP = "<#N/A>"
 _MOST_TOKENS = 8000
-_SIZES_COLUMN = "AAA"
+# Column 1,001 lies between two of the results that the kit hides, which start in every hundredth column.
+_SIZES_COLUMN = "ALM"
 
 
 def size_cell(number):

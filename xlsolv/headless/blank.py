@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from xlsolv.errors import InputError
 from xlsolv.headless.engine.calculation import Calculation
 from xlsolv.headless.feeding.placing import place, put
-from xlsolv.headless.feeding.targets import Target, find_target
+from xlsolv.headless.feeding.targets import Target
 from xlsolv.headless.files import charts
 from xlsolv.headless.files.workbook import Reference, Workbook
 from xlsolv.headless.findings import Failure
@@ -27,9 +27,14 @@ def remove_sample(book: Workbook) -> None:
     switch = book.defined_name(WITH_SAMPLE, None)
     if switch is None:
         raise InputError(f"'{book.name}' does not say which of its inputs are samples. Copy it without --blank.")
-    for name in _data_inputs(Calculation(book)):
-        _clear(find_target(book, name))
-    copy = find_target(book, SAMPLE_COPY)
+    names = Calculation(book)
+    copy, *inputs = (
+        Target(book, name, *cells, book.defined_name(name, None))
+        for name in (SAMPLE_COPY, *_data_inputs(names))
+        if isinstance(cells := names.find(name), Reference)
+    )
+    for target in inputs:
+        _clear(target)
     for position in list(filter(copy.area.holds, copy.sheet.cells)):
         put(copy, position, None)
     book.redefine(switch, "FALSE")
@@ -44,13 +49,13 @@ def remove_sample(book: Workbook) -> None:
 
 def _clear(target: Target) -> None:
     sheet, area = target.sheet, target.area
-    if target.table:
+    if target.table and area.height > 2:
         place(target, target.headers, [[None] * area.width])
         return
     # Links and zeros stay, and so do the header and the row labels of a table that cannot grow.
     for position in (area if area.size == 1 else area._replace(top=area.top + 1)).positions():
         value = sheet.value(position)
-        is_sample = bool(value) if area.size == 1 else isinstance(value, float)
+        is_sample = bool(value) if area.size == 1 else isinstance(value, float) or (target.table and value is not None)
         if is_sample and not sheet.cells[position].formula:
             put(target, position, None)
 
