@@ -5,6 +5,8 @@ import pytest
 from scipy.optimize import brentq
 
 from tests.sample_insurer.calls import MARKET, basic_curve, call, figures_of, insurer, position, quotes, shocks
+from tests.standard_formula import special_book
+from tests.standard_formula.helpers import table
 from xlsolv.errors import InputError
 from xlsolv.sample_insurer.insurer import FIGURES
 from xlsolv.standard_formula.sensitivity import USUAL
@@ -13,8 +15,8 @@ SOURCE = {"quotes": quotes(), "ufr": 0.033, "cra": 0.001, "va": 0.0014, "curve_o
 COMPARED = ("assets", "technical_provisions", "eligible_scr", "scr", "scr_ratio")
 
 
-def records(table):
-    return [dict(zip(table[0], row, strict=True)) for row in table[1:]]
+def records(cells):
+    return [dict(zip(cells[0], row, strict=True)) for row in cells[1:]]
 
 
 def table_of(rows):
@@ -210,3 +212,22 @@ def test_a_move_that_cannot_be_meant_is_refused(move, message):
 def test_moves_may_be_typed_with_their_units():
     typed = own_row({"Sensitivity": "Mine", "Interest rates": "-50bp", "Equities": "-25%"}, **FLOWS)
     assert typed == own_row({"name": "Mine", "rates": -0.005, "equity": -0.25}, **FLOWS)
+
+
+def test_a_book_with_every_special_class_and_derivative_can_be_moved():
+    given = {"assets": table(*special_book.BOOK), "foreign_curves": special_book.FOREIGN_CURVES, "curves": shocks()}
+    given |= {"liabilities": special_book.LIABILITIES, "figures": "mcr_floor=4; symmetric_adjustment=0"}
+    moves = [["property", "currency", "equity"], [-0.25, 0, 0], [0, 0.01, 0], [0, -0.01, 0]]
+    rows = call("SF_SENSITIVITIES", moves=moves, **SOURCE, **given)
+    base, (buildings, up, down) = rows[1], rows[-3:]
+    assert len({row[1] for row in rows[1:9]}) == 8
+    assert base[1] - buildings[1] == pytest.approx(
+        0.25 * sum(line["value"] for line in special_book.BOOK if line["asset_class"] == "property")
+    )
+    assert up[1] - base[1] == pytest.approx(base[1] - down[1])
+
+
+def test_the_curves_of_other_currencies_move_in_parallel():
+    bond = ["other_government", 100, "USD", "United States", "AA", 10 / 1.04, "general"]
+    given = FLOWS | {"assets": [ASSETS[0], bond], "foreign_curves": special_book.FOREIGN_CURVES}
+    assert own_row({"rates": 0.01}, **given)[1] == pytest.approx(100 * (1.04 / 1.05) ** 10)
