@@ -50,6 +50,14 @@ def test_one_share_needs_no_market_and_costs_the_laws_quantile():
         scr("proxy", assets=SHARE)
 
 
+def test_a_default_that_is_rarer_than_the_level_needs_no_capital():
+    deposit = [["asset_class", "value", "currency", "rating", "issuer"], ["cash", 100, "EUR", "A", "Bank"]]
+    summary = figures_of(scr("summary", assets=deposit))
+    assert -0.1 < summary["scr"] <= 0 < summary["es"]
+    assert "no capital is required" in summary["warning"]
+    assert call("LSMC_VALIDATE", "passed", QUICK, curve=CURVE, assets=deposit) is True
+
+
 def test_a_payment_alone_bears_the_fall_of_its_rate():
     summary, value = figures_of(scr("summary", liabilities=PAYMENT)), 1000 / 1.03**10
     assert summary["ac0"] == pytest.approx(-value)

@@ -16,7 +16,12 @@ _ECONOMY = Economy()
 _RATE, _SHARE, _CORRELATION = Between(-0.1, 0.5), Between(0, 1), Between(-0.95, 0.95)
 _RATE_LEVEL_SD = 0.08
 """The paper's 31.6% would move the 20-year rate by four points in a year; this moves it by about one, at 99.5%."""
-_SHOCKS = ("rate_level", "excess_return", "lapse", "short_rate")
+_SHOCKS = {
+    "rate_level": "Level of rates",
+    "excess_return": "Fund return",
+    "lapse": "Lapses",
+    "short_rate": "Short rate",
+}
 _FITTED = 'parameters="fitted"'
 
 _JUDGED = [
@@ -85,8 +90,10 @@ def add_setting(book: Book) -> str:
     sheet.inputs("B13", chosen, title="Chosen parameters; empty means the paper's")
     cells = ",".join(item.name for item in (*settings, *chosen, *ASSUMPTIONS))
     tables = ",".join(map(_filled, ("short_rates", "equity_prices", "validation_points")))
-    book.hidden(IN_USE, f"=OR(COUNTA({cells})>0,{tables})")
-    sheet.note("B4", f'=IF({IN_USE},"This setting is in use, because one of its inputs is filled in.","Not in use.")')
+    in_use = kit.Figure(
+        "In use, because one of its inputs is filled in", f"=OR(COUNTA({cells})>0,{tables})", kit.FLAG, IN_USE
+    )
+    sheet.figures("B4", [in_use])
 
     sheet.heading("E12", "Fitted, if you choose so", span=2)
     for row, item in enumerate(_MARKET_PARAMETERS, 13):
@@ -115,14 +122,14 @@ def add_setting(book: Book) -> str:
         f"HSTACK(labels,IFERROR(INDEX({values['value']},MATCH(labels,{names},0)),own)))",
     )
     sheet.note(
-        "H18:K27",
+        "H7:K14",
         "No calibration sets the deviation of the level of rates or the market price of interest rate risk, and they "
         "drive the SCR. With their usual values the 1-in-200 rise of the ten-year rate is a quarter of history's, "
         "so the check against history fails. This setting has no mass lapse, and its volatilities are not fitted to "
         "options.",
     )
-    columns = [Column(name, kit.PERCENT1, Between(-1, 3)) for name in _SHOCKS]
-    sheet.table("H30", "validation_points", columns, [], title="Your own points to validate")
+    columns = [Column(name, kit.PERCENT1, Between(-1, 3), label) for name, label in _SHOCKS.items()]
+    sheet.table("H29", "validation_points", columns, [], title="Your own points to validate")
     _add_history(book)
     return f'IF({_FITTED},{_fit("cir", "warning")}&" "&{_fit("garch", "warning")},"")'
 

@@ -116,9 +116,9 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
     revaluation = Revaluation(sample, losses[sample.index], loss_of(exact.value), loss_of.discounted(exact.std_error))
 
     proxy_scr, proxy_es = tail_measures(losses.reshape(REPLICATES, -1), level)
-    correction, es_correction = revaluation.corrections(proxy_scr.value, smoothing_width(losses, level), level)
-    if not model.regressors:
-        correction = es_correction = Estimate(0.0, 0.0)
+    correction = es_correction = Estimate(0.0, 0.0)
+    if model.regressors:
+        correction, es_correction = revaluation.corrections(proxy_scr.value, smoothing_width(losses, level), level)
     scr = with_interval(proxy_scr.value + correction.value, proxy_scr, correction, loss_of.ac0)
     es = with_interval(proxy_es.value + es_correction.value, proxy_es, es_correction, loss_of.ac0)
     return CapitalRun(
