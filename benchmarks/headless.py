@@ -55,7 +55,7 @@ def filled_down_time(folder: Path, formula: str, rows: int) -> float:
     return cpu_time(lambda: run_workbook(folder / "filled.xlsx"))
 
 
-def solvency_time(folder: Path, lines: int) -> float:
+def solvency_time(folder: Path, lines: int, *, sensitivities: bool = False) -> float:
     """CPU seconds for the template, with its assets split into simulated lines and its unit-linked runs stored."""
     template, rng = find_template("solvency").path, random.Random(1)
     header, *rows = named_values(template)["assets"]
@@ -70,7 +70,8 @@ def solvency_time(folder: Path, lines: int) -> float:
             writer.writerow(row | amounts | {"name": f"{row['name']} {i}", "maturity": maturity})
     os.environ["XLSOLV_STORE"] = str(folder / "store")
     run_workbook(template, folder)
-    return cpu_time(lambda: run_workbook(template, folder, settings={"assets": folder / "assets.csv"}))
+    settings = {"assets": folder / "assets.csv", "usual_sensitivities": sensitivities}
+    return cpu_time(lambda: run_workbook(template, folder, settings=settings))
 
 
 def feeding_time(folder: Path, rows: int) -> float:
@@ -103,6 +104,7 @@ if __name__ == "__main__":
         show("--set and a spill of 50,000 rows by 3 columns", large, "s")
         show("  ratio to 5,000 rows", large / small, "x", at_most=13)
         show("solvency with 50,000 asset lines, CPU", solvency_time(Path(scratch), 50_000), "s", at_most=10)
+        show("  with the usual sensitivities", solvency_time(Path(scratch), 50_000, sensitivities=True), "s")
         for formula in FILLED_DOWN:
             label = f"50,000 rows of {formula.format(i=2, n=50_000).removeprefix('_xlfn.')}, CPU"
             show(label, filled_down_time(Path(scratch), formula, 50_000), "s", at_most=10)

@@ -45,7 +45,7 @@ class Call:
     def request(self) -> Request:
         """The call as plain data, from which another process, or a later audit, can make it again."""
         arguments = {
-            argument.name: [[tidy(cell) for cell in row] for row in as_rows(cells)]
+            argument.name: [[None if cell is None else tidy(cell) for cell in row] for row in as_rows(cells)]
             for argument, cells in zip(self.function.arguments, self.cells, strict=False)
             if argument.name != "output" and cells is not None
         }

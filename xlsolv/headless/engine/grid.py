@@ -111,15 +111,17 @@ class Grid:
         self._anchors = [task for task in self.tasks.values() if task.spills and task.watched]
         self._lines: tuple[dict[int, Line], dict[int, Line]] = {}, {}
         """The columns and the rows that have been searched."""
-        self._reach = np.array(self._reaches(), dtype=np.int64).reshape(-1, 4)
+        self._reach = np.empty((0, 4), dtype=np.int64)
+        """How far each of the anchors has room. It is measured when the values are gathered."""
 
     @functools.cached_property
     def values(self) -> dict[Position, Scalar]:
-        """Gathered when first needed, which it never is to find the range of a name on a sheet of data."""
+        """Gathered when first needed, which it never is to find the range of a name."""
         values: dict[Position, Scalar] = {at: c.value for at, c in self._sheet.cells.items() if c.value is not None}
         for task in self.tasks.values():
             for position in task.formula.area.positions():
                 values.pop(position, None)
+        self._reach = np.array(self._reaches(values), dtype=np.int64).reshape(-1, 4)
         return values
 
     def block(self, area: Area) -> Array:
@@ -159,7 +161,8 @@ class Grid:
 
     def might_spill_into(self, area: Area) -> list[Task]:
         """The dynamic arrays, not calculated yet, that have room to reach ``area``."""
-        if not self._anchors or (area.size == 1 and self.is_taken(area.corner)):
+        # Asked first, since it gathers the values.
+        if not self._anchors or (self.is_taken(area.corner) and area.size == 1):
             return []
         top, left, bottom, right = self._reach.T
         near = (top <= area.bottom) & (bottom >= area.top) & (left <= area.right) & (right >= area.left)
@@ -226,11 +229,13 @@ class Grid:
     def _hidden_rows(self) -> list[int]:
         return self._sheet.hidden_rows()
 
-    def _reaches(self) -> list[Area]:
+    def _reaches(self, values: Iterable[Position]) -> list[Area]:
         """For each dynamic array, the area up to the first filled cell below it and the first to its right."""
         rows_in: dict[int, list[int]] = defaultdict(list)
         columns_in: dict[int, list[int]] = defaultdict(list)
-        for row, column in sorted([*self.values, *self._owners]) if self._anchors else ():
+        rows, columns = ({task.position[axis] for task in self._anchors} for axis in (0, 1))
+        filled = chain(values, self._owners) if self._anchors else ()
+        for row, column in sorted(at for at in filled if at[1] in columns or at[0] in rows):
             rows_in[column].append(row)
             columns_in[row].append(column)
 
