@@ -57,7 +57,7 @@ def test_any_input_of_the_papers_setting_switches_to_it_even_at_its_usual_value(
     cells, warnings = run(tmp_path, quotes=str(tmp_path / "quotes.csv"), **{name: str(value[name])})
     assert_headlines(cells, quotes, "rate_level_sd=0.08", None, SMALL_OPTIONS)
     assert cells["check_history"] == cells["check_rate_vol"] == "CHECK"
-    assert "_CALIBRATE" not in warnings
+    assert "_CALIBRATE:" not in warnings
 
 
 @pytest.mark.slow

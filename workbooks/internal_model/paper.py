@@ -9,6 +9,7 @@ from xlsolv.internal_model import Economy
 
 from .. import calibration_samples, kit
 from ..kit import Between, Book, Check, Column, Input, OneOf, Source
+from ..kit.style import FLAG
 
 IN_USE = "paper_setting"
 SHEET = "CIR and GARCH"
@@ -91,7 +92,7 @@ def add_setting(book: Book) -> str:
     cells = ",".join(item.name for item in (*settings, *chosen, *ASSUMPTIONS))
     tables = ",".join(map(_filled, ("short_rates", "equity_prices", "validation_points")))
     in_use = kit.Figure(
-        "In use, because one of its inputs is filled in", f"=OR(COUNTA({cells})>0,{tables})", kit.FLAG, IN_USE
+        "In use, because one of its inputs is filled in", f"=OR(COUNTA({cells})>0,{tables})", FLAG, IN_USE
     )
     sheet.figures("B4", [in_use])
 
