@@ -74,10 +74,16 @@ def test_no_va_of_2027_is_made_for_ones_own_liabilities_from_invented_figures(tm
 
 
 @pytest.mark.parametrize(
-    ("month", "ufr", "va", "swap_20"), [("20200331", 0.0375, 0.0046, 0.00222), ("20221231", 0.0345, 0.0019, 0.02927)]
+    ("month", "ufr", "va", "swap_20"),
+    [
+        ("20151231", 0.042, 0.0022, 0.015646),
+        ("20200331", 0.0375, 0.0046, 0.00222),
+        ("20221231", 0.0345, 0.0019, 0.02927),
+    ],
 )
 def test_eiopas_file_alone_moves_both_regimes_to_its_date(reference_dir, tmp_path, month, ufr, va, swap_20):
     file = reference_dir / "data" / "original" / f"EIOPA_RFR_{month}_Term_Structures.xlsx"
+    assert "stands in" in run(tmp_path, eiopa_file=str(file))[1]
     values, warnings = run(tmp_path, eiopa_file=str(file), liabilities=flows(tmp_path, 1000, 40), **UNUSED_MEASURES)
     assert "does not hold" not in warnings
     assert (values["ufr"], values["va"], values["va_2027"], values["alpha_gap"]) == (ufr, va, va, 0)

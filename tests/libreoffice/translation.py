@@ -49,6 +49,12 @@ def translate_workbook(source, target, areas, inputs):
 
 def _translate_sheet(sheet, title, areas, typed):
     cells = {cell.get("r"): cell for cell in sheet.iter(f"{MAIN}c")}
+    for (sheet_name, at), number in typed.items():
+        if sheet_name == title:
+            # What is typed replaces a link too.
+            cells[at].attrib.pop("cm", None)
+            cells[at][:] = cells[at].findall(f"{MAIN}v")
+            cells[at][0].text = repr(number)
     formulas = {at: formula for at, cell in cells.items() if (formula := cell.find(f"{MAIN}f")) is not None}
     assert list(formulas) == list(areas[title])
     data = sheet.find(f"{MAIN}sheetData")
@@ -65,9 +71,6 @@ def _translate_sheet(sheet, title, areas, typed):
         size = ElementTree.SubElement(cell, f"{MAIN}f", t="array", ref=size_cell(number))
         size.text = f'org.xlsolv.Relay.value("size",IFERROR({formula.text},0))'
     data[:] = [rows[number] for number in sorted(rows)]
-    for (sheet_name, at), number in typed.items():
-        if sheet_name == title:
-            cells[at].find(f"{MAIN}v").text = repr(number)
 
 
 def _place(reference, own_sheet):

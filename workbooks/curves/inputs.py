@@ -53,5 +53,6 @@ def add_liabilities(book: Book) -> None:
     )
     book.track("Transitionals", *(Source(item.name, optional=True, dated=False) for item in inputs))
     book.define("has_matching", "=COUNT(assigned_assets)>0")
-    book.define("has_rate_transitional", '=solvency1_rate<>""')
-    book.define("has_deduction", "=COUNT(solvency2_provisions,solvency1_provisions)>0")
+    begun = "valuation_date>=DATE(2016,1,1)"
+    book.define("has_rate_transitional", f'=AND(solvency1_rate<>"",{begun})')
+    book.define("has_deduction", f"=AND(COUNT(solvency2_provisions,solvency1_provisions)>0,{begun})")

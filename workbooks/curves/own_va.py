@@ -57,7 +57,7 @@ def add_volatility_adjustment(book: Book, market: MarketData) -> None:
 
 def _define_conditions(book: Book) -> None:
     """The invented portfolio and bonds serve the sample's liabilities on the sample's date, and nobody else's."""
-    sample_yields = "AND(liabilities.is_sample,valuation_date=sample_date)"
+    sample_yields = 'AND(liabilities.is_sample,valuation_date=sample_date,currency="EUR")'
     portfolio, bonds = "reference_portfolio.is_sample", "bond_flows.is_sample"
     book.define("has_portfolio", f"=AND(COUNT(reference_portfolio)>0,OR(NOT({portfolio}),{sample_yields}))")
     book.define("has_bonds", f"=AND(COUNT(bond_flows)>0,OR(NOT({bonds}),liabilities.is_sample))")

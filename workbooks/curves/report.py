@@ -89,7 +89,8 @@ def _checks(sheet: Sheet, market: MarketData) -> None:
         formula.replace('"n/a"', '""').format(curve="curve_current", output="warning")
         for formula in (MATCHING, RATE_TRANSITIONAL)
     ]
-    sheet.warnings("B59:I63", f'=TEXTJOIN(" ", TRUE, {", ".join([*doubts, STAND_IN_WARNING])})')
+    sheet.warnings("B59:I60", f"={STAND_IN_WARNING}")
+    sheet.warnings("B61:I64", f'=TEXTJOIN(" ", TRUE, {", ".join(doubts)})')
 
 
 def _effects(sheet: Sheet, market: MarketData) -> None:
