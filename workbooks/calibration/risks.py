@@ -1,5 +1,7 @@
 """The sheets of the one-year risks, and of their backtest."""
 
+from dataclasses import replace
+
 from ..kit import GENERAL, MONTH, Block, Book, Series, Sheet
 from ..kit.style import RED
 from .tables import Call, declared, headed, in_words
@@ -96,7 +98,7 @@ def add_backtest(book: Book) -> Block:
     )
     _backtest_table(sheet, "B40", "series", ("factor", *_VERDICT), "Each history")
     detail = book.sheet("Bands", "Bands of the backtest", "Each band, and the change that followed it", freeze="A6")
-    bands = _backtest_table(detail, "B5", "bands", _BAND, "")
+    bands = _bands(detail)
     _band_chart(book, sheet, "B7:E22", bands, "yield", "vasicek")
     _band_chart(book, sheet, "F7:H22", bands, "index", "heston_nandi")
     _band_chart(book, sheet, "I7:J22", bands, "spread", "duffie_singleton")
@@ -112,13 +114,21 @@ def _backtest_table(sheet: Sheet, at: str, table: str, columns: tuple[str, ...],
     return headed(sheet, at, rows, looks, name=f"backtest_{table}", title=title, only_if="has_backtest")
 
 
+def _bands(sheet: Sheet) -> Block:
+    """Thousands of rows, so the methods keep their names and the formula stays short."""
+    looks = dict(declared(BACKTEST, "bands", _BAND).values())
+    headings, blanks = ",".join(f'"{heading}"' for heading in looks), ",".join('""' for _ in looks)
+    formula = f"=VSTACK({{{headings}}},IF(has_backtest,DROP({BACKTEST('bands')},1),{{{blanks}}}))"
+    return replace(sheet.result("B5", formula, name="backtest_bands", formats=looks, code=["Method"]), headers=_BAND)
+
+
 def _band_chart(book: Book, sheet: Sheet, at: str, bands: Block, kind: str, model: str) -> None:
     """Of the middle one of the histories of this kind."""
     names = f'UNIQUE(FILTER({bands["factor"]},{bands["kind"]}="{kind}","none"))'
     factor = book.define(f"backtest_{kind}", f"=INDEX({names},ROUNDUP(ROWS({names})/2,0))")
 
     def of(method: str, header: str) -> str:
-        rows = f'({bands["kind"]}="{kind}")*({bands["factor"]}={factor})*({bands["method"]}="{METHODS[method]}")'
+        rows = f'({bands["kind"]}="{kind}")*({bands["factor"]}={factor})*({bands["method"]}="{method}")'
         return f"FILTER({bands[header]},{rows},NA())"
 
     def model_line(header: str) -> str:
