@@ -127,6 +127,14 @@ def test_so_is_one_whose_error_the_workbook_hides(closing):
     assert steps(closing("old", cells=cells), closing("new", 3, (1, 2, 3), cells=cells)) == {"Market + Assets": 1}
 
 
+def test_a_warning_that_only_a_step_raises_is_shown_with_it(closing):
+    table = [["maturity", "spot", "colour"], [1, 0.02, "red"], [5, 0.03, "blue"]]
+    cells = {"F1": table, "B1": "=price+CURVE_SPOT(IF(price*debt=15,F1:H3,F1:G3),2)"}
+    first, second = compare_workbooks(closing("old", cells=cells), closing("new", 3, debt=6, cells=cells)).walk.steps
+    assert "colour" in first.remarks[0]
+    assert not second.remarks
+
+
 def test_an_edited_formula_and_a_cell_without_a_name_are_steps(closing):
     old = closing("old")
     new = closing("new", price=3, cells={"B1": Plain("=price*SUM(Holdings!A2:A3)-2*debt+Other!B1"), "Other!B1": 7})

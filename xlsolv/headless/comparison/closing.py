@@ -1,7 +1,7 @@
 """One of the two workbooks: its headline figures as they were saved, and as they are calculated now."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -39,6 +39,8 @@ class Attempt:
     """Each cell where an error arose on the way, with its message."""
     trail: Trail = field(default_factory=Trail)
     """The files that were read, and the long calculations."""
+    doubts: Sequence[str] = ()
+    """The warnings of the functions."""
 
 
 class Closing:
@@ -83,7 +85,7 @@ class Closing:
         calculation = calculate(book, self.folder, list(cells.values()))
         figures = {key: calculation.grids[sheet].values.get(area.corner) for key, (sheet, area) in cells.items()}
         failures = {cell: failure.message for failure in findings.failures(calculation) for cell in failure.cells}
-        attempt = Attempt(figures, failures)
+        attempt = Attempt(figures, failures, doubts=list(calculation.caller.warnings))
         attempt.trail.add_calls(calculation.caller)
         return attempt
 

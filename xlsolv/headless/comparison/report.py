@@ -75,7 +75,9 @@ class _Report:
             sheet.write_formula(last + 1, column, total, signed, math.fsum(amounts.effects))
         self._book.define_name("walk", f"=Walk!{xl_range_abs(top, 1, last, len(walk.headlines) + 1)}")
         notes = [f"Unchanged: {', '.join(walk.unchanged)}."] * bool(walk.unchanged)
-        notes += ["Some steps are merged. The sheet Changes says why."] * any(step.remarks for step in walk.steps)
+        notes += ["A step is merged or has a warning: see the sheet Changes."] * any(
+            step.remarks for step in walk.steps
+        )
         notes += [f"Warning: {warning}" for warning in walk.warnings]
         for row, note in enumerate(notes, last + 3):
             sheet.write_string(row, 1, note, self._format(_NOTE))

@@ -5,6 +5,7 @@ the difference from the step before, so the effects add up to the whole change, 
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -119,6 +120,9 @@ class _Steps:
             self._remarks.append(f"'{subject}' cannot be calculated alone, so it is merged with the next. {obstacle}")
         elif self._waiting:
             changes = [change for waiting in self._waiting for change in waiting.changes]
+            known = {_gist(doubt) for end in (self.first, self.last) for doubt in end.doubts}
+            own = {_gist(doubt): doubt for doubt in attempt.doubts if _gist(doubt) not in known}
+            self._remarks += [f"With these inputs new and the later ones old, {doubt}" for doubt in own.values()]
             self.walk.steps.append(Step(names, attempt.figures, changes, self._remarks))
             self._waiting, self._remarks = [], []
 
@@ -146,6 +150,11 @@ def _model_step(steps: _Steps, cells: list[Change], attempt: Attempt) -> Group:
     if not names and comparable and not _agree(steps.first.figures, attempt.figures, steps.walk):
         return Group("Other differences between the workbooks", [_UNSEEN])
     return Group(" + ".join(names), cells + files)
+
+
+def _gist(doubt: str) -> str:
+    """A warning without its function and its figures, which move with every step."""
+    return re.sub(r"[-\d.,]", "", doubt.partition(": ")[2])
 
 
 def _agree(first: Figures, second: Figures, walk: Walk) -> bool:
