@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlsolv.arrays import IntArray
+from xlsolv.arrays import BoolArray, IntArray
 from xlsolv.balance_sheet import Assets, BalanceSheet, Discounting, Liabilities
-from xlsolv.balance_sheet.lines import TextArray
+from xlsolv.balance_sheet.findings import Finding, doubt
+from xlsolv.balance_sheet.lines import TextArray, among
 from xlsolv.errors import InputError
 from xlsolv.esg import Market
 from xlsolv.internal_model.insurer.buckets import Buckets, Ledger
@@ -30,6 +31,7 @@ from xlsolv.real_world import RiskLaw
 GENERAL, LINKED = range(2)
 """The first accounts: the general assets less all liabilities that are not simulated, and the linked assets."""
 _UNBORNE = -1
+_SMALL_RECOVERABLE = 0.005
 _EURO_LAST_LIQUID_POINT = 20.0
 
 
@@ -113,7 +115,10 @@ def assemble(
         raise InputError(f"nothing on this balance sheet bears a risk of the model. {factors.doubt or 'Check it.'}")
 
     findings = [*holding_doubts(assets, borne, followed), *(default_doubts(assets, borne) if choices.credit else ())]
+    findings.append(_stand_in_doubt(assets, borne & sheet.bonds.sensitive, discounting))
     doubts += [*sheet.warnings, *assets.report(findings), factors.doubt, *_method_doubts(year, life, choices)]
+    if choices.credit and recoverable > _SMALL_RECOVERABLE * assets.value.sum():
+        doubts.append(f"The default of the life book's reinsurer, who owes {recoverable:,.0f}, is not modelled.")
     warnings, total = tuple(dict.fromkeys(filter(None, doubts))), float(assets.value.sum()) + recoverable
     buckets = ledger.closed(year.move_names)
     return Assembly(year, buckets, options, life, stresses, total, warnings, tuple(sorted(factors.lacking)))
@@ -153,6 +158,13 @@ def _stresses(life: LifeModel) -> list[str]:
     is_built_in = not all(isinstance(block, OwnBlock) for block in life.blocks)
     others = ["mortality", "catastrophe", "expenses"] * is_built_in
     return ["rate_vol", *["equity_vol"] * has_equity, "lapse", "mass_lapse", *others]
+
+
+def _stand_in_doubt(assets: Assets, lines: BoolArray, discounting: Discounting) -> Finding:
+    return doubt(
+        lines & ~among(assets.currency, discounting.curves),
+        lambda i: f"there is no curve for {assets.currency[i]}, so this is priced at a spread over the local one.",
+    )
 
 
 def _method_doubts(year: Year, life: LifeModel | None, choices: Choices) -> list[str]:

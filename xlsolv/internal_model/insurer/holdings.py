@@ -9,7 +9,7 @@ from xlsolv.arrays import BoolArray, FloatArray, IntArray
 from xlsolv.balance_sheet import Assets, ValuedSheet, classes
 from xlsolv.balance_sheet.bonds import Bonds, zero_maturities
 from xlsolv.balance_sheet.findings import Finding, doubt
-from xlsolv.balance_sheet.lines import TextArray, among, group_numbers
+from xlsolv.balance_sheet.lines import TextArray, among, group_numbers, is_blank
 from xlsolv.inputs.ratings import GRADES, UNRATED_STEP
 from xlsolv.internal_model.insurer.buckets import Ledger, Linear
 from xlsolv.internal_model.insurer.factors import Factors
@@ -102,6 +102,10 @@ def holding_doubts(assets: Assets, borne: BoolArray, followed: Followed) -> list
         doubt(
             borne & assets.is_in(*classes.SECURITISATIONS),
             "this securitisation moves like a corporate bond of its rating, which understates its risk in a crisis.",
+        ),
+        doubt(
+            borne & ~is_blank(assets.ring_fence),
+            "this is ring-fenced, but the internal model lets its gains and losses offset those of the rest.",
         ),
         doubt(borne & assets.is_in("intangible"), "an intangible asset bears no risk in the internal model."),
     ]

@@ -29,6 +29,8 @@ _DEGREE, _DEGREE_WITH_CATASTROPHE = 5, 2
 _REACH = 1 - 1e-5
 """The polynomials are fitted up to this quantile of each factor."""
 _TOLERANCE = 0.005
+_MATERIAL = 0.05
+"""Of the assets. Smaller cash flows without stresses, such as claims to be paid, get no warning."""
 
 
 def life_stress(changes: Mapping[str, FloatArray] | Mapping[str, float]) -> LifeStress:
@@ -65,11 +67,12 @@ def enter_cash_flows(
             elif rise.any() and (factor := factors.find(_STRESSED_FACTORS.get(stress, stress))):
                 share = _share_of_stress(stress, factor, standard)
                 ledger.add(account, flows.time[lines], -rise, [currency, share], basis=basis)
+    life_value = sheet.liability_values[among(flows.business, (*LIFE_BUSINESSES, None))].sum()
     doubts = {
         f"The internal model has no {' or '.join(dict.fromkeys(unmodelled))} risk, so those stressed cash flows are "
         "not used.": bool(unmodelled),
         "The liabilities have no stressed cash flows, such as a column mortality, so they bear no insurance risk.": (
-            among(flows.business, LIFE_BUSINESSES).any() and not flows.stressed
+            not flows.stressed and life_value > _MATERIAL * sheet.sheet.assets.value.sum()
         ),
         "The internal model has no non-life or health underwriting risk: such cash flows bear market risk alone.": (
             not among(flows.business, (*LIFE_BUSINESSES, None)).all()

@@ -101,7 +101,7 @@ class Year:
         moves = dict(zip(self.move_names, self.moves(np.atleast_2d(shocks))[:, 0].tolist(), strict=True))
         rows = [("interest", risk.name, moves[risk.name], "bp") for risk in self.law.yields]
         for name in (name for name in self.factors if name not in CURVE_FACTORS):
-            unit = "bp" if risk_of(name) in ("spread", "sovereign") else "%"
+            unit = "bp" if risk_of(name) in ("spread", "sovereign", "catastrophe") else "%"
             rows.append((risk_of(name), name, moves[name], unit))
         return rows + [("spread", VA, moves[VA], "bp")] * (self.dynamic_va is not None)
 
