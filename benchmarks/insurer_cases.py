@@ -19,6 +19,7 @@ from xlsolv.standard_formula.one_year import insurance_risks
 
 LAW = shipped_law().joined(insurance_risks())
 LEVEL = 0.995
+MARKET = "a=0.77; sigma=0.0127; b=0.0146; eta=0.0077; rho=-0.85; equity_vol=20%; property_vol=11%"
 _SETS, _SCENARIOS, _SEED = 64, 2**16, 1000
 _ROUNDS = ((1.0, 1), (0.05, 4), (0.012, 32))
 """The share of the scenarios, the worst so far, that each round values, and on how many new pairs."""
