@@ -135,6 +135,7 @@ def test_stressed_cash_flows_follow_their_factors_in_proportion():
     ]
     assert losses == pytest.approx([3, -1, 2, 2])
     assert "no revision risk" in model.warnings[0]
+    assert "bear no insurance risk" in model_of([CASH], Liabilities.of([5], [90])).warnings[0]
 
 
 def test_linked_assets_without_policies_are_matched_by_their_units():
