@@ -96,3 +96,4 @@ def add_assumptions(book: Book) -> None:
     }
     sheet.grouped_parameters("B10", "assumptions", groups)
     book.track("Assumptions", *(Source(item.name, dated=False) for item in (*terms, *experience)))
+    book.track("Assumptions", Source("dynamic_lapse", kit.SETTING))

@@ -26,10 +26,10 @@ def add_curve(book: Book, market: MarketData) -> Block:
         Figure("Curve's alpha", f"={market.fitted_curve(output='alpha')}", kit.DECIMAL6, "alpha", headline=True),
         Figure("Above the basic curve at ten years", spread, kit.BASIS_POINTS, "curve_spread"),
     ]
-    sheet.figures("G7", figures, title="Fit", span=4)
+    sheet.figures("G8", figures, title="Fit", span=4)
     years, spot, forward = (f"=TAKE({curve[column]},60)" for column in ("maturity", "spot", "forward"))
     series = [Series("Spot", spot, years), Series("Forward", forward, style="dashed")]
-    sheet.line_chart("G11:N28", "Risk-free curve", series, x_title="Years", y_format="0.0%", x_range=(0, 60))
+    sheet.line_chart("G12:N29", "Risk-free curve", series, x_title="Years", y_format="0.0%", x_range=(0, 60))
     return curve
 
 

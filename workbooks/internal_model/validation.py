@@ -38,6 +38,9 @@ def add_validation(run: Run) -> None:
 def add_residuals(run: Run) -> None:
     subtitle = "By tenths of the fitting points. The residuals should be about as large as the noise."
     sheet = run.book.sheet("Residuals", "Residuals", subtitle)
+    sheet.note(
+        "B4", "In the calibrated model, the ranges are of the proxy's own inputs, whose extremes are compressed."
+    )
     bands = run.table("residuals", VALIDATE)
     columns = ("by", "low", "high", "points", "mean", "std_error", "rms", "noise")
     formula, formats = labelled(VALIDATE, "residuals", "bands", columns)
