@@ -1,5 +1,7 @@
 """The template ``insurer``: a quarter-end in one workbook, from market data and policies to the reports."""
 
+from dataclasses import replace
+
 from xlsolv.sample_insurer import sample_insurer
 from xlsolv.sample_insurer.insurer import FIGURES, NAME
 
@@ -8,7 +10,7 @@ from ..kit import AMOUNT, TEXT, Book, Column
 from ..solvency import dashboard, figures, inputs, market_values, segments, sensitivities, sheets, tracking
 from ..solvency.inputs import Sample
 from ..solvency.workings import Workings
-from . import best_estimates, policies, settings
+from . import best_estimates, internal_model, policies, settings
 
 _STEPS = (
     "On Market data, give the path of EIOPA's zip file of the month. On Figures, replace the insurer's figures.",
@@ -56,12 +58,25 @@ def build() -> Book:
     fit, option_warning = model_data.add_market(book, "TAKE(shocks_today,,2)", "OR(has_policies,use_internal_model)")
     risk_warning = model_data.add_risks(book, "use_internal_model")
     book_checks, book_warning = best_estimates.add(book)
-    market_risk = sheets.add_position(book, market, holdings, best_estimates.MODEL, Workings(book), _AMOUNT_WIDTH)
+    sheets.add_position(book, market, holdings, best_estimates.MODEL, Workings(book), _AMOUNT_WIDTH)
     sensitivities.add(book, market.quotes_today, best_estimates.FOR_SENSITIVITIES, best_estimates.RUN_OPTIONS)
-    warnings = {"Policies": book_warning, "Option fit": option_warning, "Risks": risk_warning}
-    dashboard.market_chart(front, "B24:G37", market_risk)
-    dashboard.fill(book, front, market, list(dashboard.tiles().values()), [fit, *book_checks], warnings)
+    run = internal_model.add(book)
+    note = internal_model.show(run, front, "B24", "H33")
+    tiles = dashboard.tiles()
+    without = tiles.pop("scr_ratio_without_measures")
+    book.define("scr_ratio_without_measures", str(without.formula))
+    tiles["scr_ratio"] = replace(
+        tiles["scr_ratio"], note='="Without measures: "&FIXED(100*scr_ratio_without_measures,1)&"%"'
+    )
+    warnings = {
+        "Policies": book_warning,
+        "Option fit": option_warning,
+        "Risks": risk_warning,
+        "Internal model": run.warning,
+    }
+    checks = [fit, *book_checks, internal_model.CHECK]
+    dashboard.fill(book, front, market, [*tiles.values(), internal_model.TILE], checks, warnings, note)
     sheets.add_other_reports(book, _AMOUNT_WIDTH)
     own_inputs = ["Policies", "Assumptions", "Option data", "Risk history", "Settings"]
-    sheets.arrange(book, "Report", own_inputs, ["Best estimates", "Option fit", "Risks"])
+    sheets.arrange(book, "Report", own_inputs, ["Best estimates"], [*internal_model.SHEETS, "Option fit", "Risks"])
     return book

@@ -17,13 +17,14 @@ _FIGURES = ("reserve", "guaranteed", "discretionary", "best_estimate", "tvog", "
 _LARGEST_LEAK = 0.001
 
 
-def _in_book(table: str, item: str) -> str:
-    """The sum over the blocks, without the VA."""
-    rows = f'(CHOOSECOLS({table},1)="{item}")*(CHOOSECOLS({table},2)="basic")'
+def _basic_best_estimate(table: str) -> str:
+    rows = f'(CHOOSECOLS({table},1)="best_estimate")*(CHOOSECOLS({table},2)="basic")'
     return f"IF(has_policies,SUM(FILTER(CHOOSECOLS({table},7),{rows},0)),0)"
 
 
-MODEL = PolicyModel("life_book", "life_book_basic", "life_book_at_risk")
+MODEL = PolicyModel(
+    "life_book", "life_book_basic", f"IF(has_policies,{look_up('life_book_summary', 'capital_at_risk')},0)"
+)
 
 
 def _shocked(curves: str, regime: str, output: str) -> str:
@@ -41,9 +42,8 @@ def add(book: Book) -> tuple[list[Check], str]:
     for suffix, _, curves, regime in VALUATIONS:
         book.hidden(f"life_book{suffix}", "=" + _shocked(curves, f'"{regime}"', "life_book"))
     MODEL.define_chosen(book)
-    for name, item in (("basic", "best_estimate"), ("at_risk", "capital_at_risk")):
-        today, final = (_in_book(f"life_book_{which}", item) for which in ("today", "final"))
-        book.hidden(f"life_book_{name}", f"=IF(is_2027,{final},{today})")
+    today, final = (_basic_best_estimate(f"life_book_{which}") for which in ("today", "final"))
+    book.hidden("life_book_basic", f"=IF(is_2027,{final},{today})")
     looked_through = f'ASSET_LIST(assets,funds_given,"holdings",{ASSET_OPTIONS})'
     has_funds = 'AND(NOT(assets_are_carried),OR(look_through_file<>"",COUNT(look_through)>0))'
     book.define("assets_looked_through", f"=IF({has_funds},{looked_through},assets_in_use)")

@@ -20,12 +20,13 @@ REPORTS = (
     "S.02.01", "S.12.01", "S.22.01", "S.23.01", "S.25.01", *(f"S.26.0{k}" for k in range(1, 7)), "S.28.01", "S.28.02",
 )  # fmt: skip
 IN_MILLIONS = '&IF(chart_unit>1,", in millions","")'
-_CHECKS_ROW = 58
+_OTHER_SCR = "In the bridge, Other SCR is the interest-spread correlation, the equity corridor and defaulted loans."
+_CHECKS_ROW = 61
 _WARNING_LENGTH = 700
 
 
 def new_page(book: Book, name: str, width: float) -> Sheet:
-    """Twelve columns. B24:G38 is left to the template."""
+    """Twelve columns. B24:G40 and H33:M39 are left to the template."""
     return book.report(name, "Solvency position", SUBTITLE, columns=12, widths=dict.fromkeys("BCDEFGHIJKLM", width))
 
 
@@ -36,16 +37,16 @@ def fill(
     tiles: Sequence[Figure],
     checks: Sequence[Check],
     warnings: Mapping[str, str],
+    note: str = '""',
 ) -> None:
-    """``checks`` and ``warnings`` are the template's own, the latter by the part that they are about."""
+    """The last three are the template's own. ``warnings`` are formulas, by the part that they are about."""
     book.define("chart_unit", '=IF(AND(amounts_in="units",total_assets>=10^8),10^6,1)')
     sheet.tiles("B5", tiles)
     _waterfall(sheet)
     _bridge(sheet)
-    sheet.note(
-        "H33:M38", f'="{_OTHER_SCR} "&{market.caption[1:]}&" "&IF(asset_rates_source="sample",asset_rates_remark,"")'
-    )
-    sensitivities.show(sheet, "B39")
+    carried = 'IF(asset_rates_source="sample",asset_rates_remark,"")'
+    sheet.note("B41:M43", f'=TRIM({note}&" {_OTHER_SCR} "&{market.caption[1:]}&" "&{carried})')
+    sensitivities.show(sheet, "B44")
     sheet.input_status(f"B{_CHECKS_ROW}", span=2)
     listed = [*_checks(market), *checks, *INPUT_CHECKS]
     sheet.checks(f"H{_CHECKS_ROW + 1}", listed, title="Checks", span=5)
@@ -53,12 +54,9 @@ def fill(
         "Standard formula": figure("warning"),
         "Market data": market.warning[1:],
         "Asset values": market_values.WARNING,
-        "Sensitivities": sensitivities.WARNING,
+        "Sensitivities": f'SUBSTITUTE({sensitivities.WARNING},{figure("warning")},"")',
     }
     _warnings(book, sheet, _CHECKS_ROW + len(listed) + 2, {**common, **warnings})
-
-
-_OTHER_SCR = "Other SCR: the interest-spread correlation, the equity corridor and defaulted loans."
 
 
 def _checks(market: MarketData) -> list[Check]:
@@ -68,7 +66,7 @@ def _checks(market: MarketData) -> list[Check]:
     return [
         Check("The cross-checks of the reports hold", f"={failed}=0"),
         Check("The bridge meets the reported SCR", agree("scr", on_bridge)),
-        Check("Own funds cover the SCR and the MCR", "=MIN(scr_ratio,mcr_ratio)>=1"),
+        Check("Own funds cover the reported SCR and the MCR", "=MIN(scr_ratio,mcr_ratio)>=1"),
         *market.checks,
         market_values.CHECK,
         sensitivities.CHECK,
@@ -84,7 +82,8 @@ def _warnings(book: Book, front: Sheet, row: int, warnings: Mapping[str, str]) -
         sheet.heading(f"B{top}", part, 2)
         sheet.warnings(f"B{top + 1}:C{top + 4}", f"={formula}")
         sheet.canvas.row_points |= dict.fromkeys(range(top + 1, top + 5), 28 if top == 5 else style.ROW_POINTS)
-    joined = "TRIM(" + '&" "&'.join(f"Warnings!$B${6 + 5 * k}" for k in range(len(warnings))) + ")"
+    # The standard formula's come first on the sheet and last here, since they can be many.
+    joined = "TRIM(" + '&" "&'.join(f"Warnings!$B${6 + 5 * k}" for k in reversed(range(len(warnings)))) + ")"
     text = (
         f'=LET(words,{joined},IF(LEN(words)>{_WARNING_LENGTH},LEFT(words,{_WARNING_LENGTH})&"... See Warnings.",words))'
     )
@@ -126,6 +125,18 @@ def market_chart(sheet: Sheet, at: str, market: Market) -> None:
         Series("Share of the total", f"={market.modules['allocation']}/chart_unit"),
     ]
     sheet.column_chart(at, f'="Market risk by sub-module"{IN_MILLIONS}', bars, y_format=AMOUNT)
+
+
+def balance_sheet(sheet: Sheet, at: str) -> None:
+    lines = {
+        "Assets": "total_assets",
+        "Technical provisions": "-provisions",
+        "Other liabilities and deferred tax": "-other_liabilities-deferred_tax",
+        "Dividends and restricted own funds": f"-foreseeable_dividends-{figure('restricted_own_funds')}",
+        "Basic own funds, with subordinated debt": look_up("cover", "basic_own_funds"),
+    }
+    rows = [[label, f"={formula}"] for label, formula in lines.items()]
+    sheet.grid(at, [Column("Balance sheet", TEXT), Column("Amount", SIGNED)], rows, span=5, total=True)
 
 
 def _waterfall(sheet: Sheet) -> None:

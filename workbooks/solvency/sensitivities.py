@@ -31,7 +31,7 @@ _OPTIONS = (
     '"regime="&regime&"; currency="&currency&"; offset_currencies="&offset_currencies&"; valuation_date="&{day}'
     '&"; usual="&usual_sensitivities'
 )
-ON_REPORT = 16
+ON_REPORT = 15
 """The base, the usual set and the first few of the user's."""
 CHECK = Check(
     "The sensitivities start from the reported ratio",

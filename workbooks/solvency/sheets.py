@@ -25,14 +25,16 @@ from .inputs import Holdings
 from .model import PolicyModel
 
 NOTES = (
-    "The tabs are in groups: navy for the report, amber for inputs, teal for results, green for the supervisor's "
-    "reports and grey for workings. To follow a figure to its function, unhide the sheets Workings and Hidden results.",
+    "The tabs come in this order: the report (navy), the inputs (amber), the results (teal), an internal model if there "
+    "is one (purple), the supervisor's reports (green) and workings (grey).",
+    "To follow a figure to its function, unhide the sheets Workings and Hidden results.",
     "The 2027 interest rate shocks, the interest-spread correlation and the risk margin's decay rest on secondary "
     "sources. The sample's weights of the last liquid forward rate and its 2027 VA are examples.",
     "The supervisor's reports follow the codes of EIOPA's templates, under labels of our own. They are no filing.",
 )
 NAMES = {"llp": "last_liquid_point", "fsp": "smoothing_point"}
 """What these templates call two inputs of Market data."""
+_PURPLE = "#7A5FA6"
 _RARER_INPUTS = (
     "Your sensitivities", "Funds", "Asset prices", "Other currencies", "Entered losses", "Run-off", "Non-life",
     "Health", "MCR segments",
@@ -81,13 +83,14 @@ def add_other_reports(book: Book, width: float) -> None:
     s28.add_composite(book)
 
 
-def arrange(book: Book, front: str, inputs: Sequence[str], results: Sequence[str]) -> None:
+def arrange(book: Book, front: str, inputs: Sequence[str], results: Sequence[str], model: Sequence[str] = ()) -> None:
     """The report, the inputs, and then the rest. The arguments are the template's own sheets."""
     book.arrange(
         {
             style.NAVY: [front],
             style.AMBER: ["Market data", "Figures", "Assets", "Liabilities", *inputs, *_RARER_INPUTS],
             style.TEAL: ["Warnings", *results, *_RESULTS],
+            _PURPLE: model,
             style.GREEN: REPORTS,
             style.GREY: ["Recalculations", "More curves", "Law", "Lists"],
         }
