@@ -121,3 +121,60 @@ def test_a_file_of_another_month_than_the_date_entered_is_noticed(reference_dir,
     stale = reference_dir / "data/original/EIOPA_RFR_20221231_Term_Structures.xlsx"
     _, warnings = recalculated(tmp_path, eiopa_file=str(stale), valuation_date="2025-12-31", use_linked_model="FALSE")
     assert "The market data are of the valuation date" in warnings
+
+
+def higher_quotes(sample, folder):
+    header, *rows = sample["quotes"]
+    return written(folder / "quotes.csv", [header, *([tenor, rate + 0.005, weight] for tenor, rate, weight in rows)])
+
+
+def own_assets(folder):
+    header = ["name", "asset_class", "value", "currency", "duration"]
+    bonds = [[f"Bond {years}", "supranational", 700_123, "EUR", years] for years in (5, 9, 14)]
+    return written(folder / "assets.csv", [header, *bonds])
+
+
+@pytest.mark.slow
+def test_the_samples_figures_under_ones_own_books_are_not_green(tmp_path):
+    flows = [["time", "amount", "business"], *([year, 90_000, "other"] for year in range(1, 25))]
+    book, warnings = recalculated(
+        tmp_path,
+        assets=own_assets(tmp_path),
+        liabilities=written(tmp_path / "flows.csv", flows),
+        use_linked_model="FALSE",
+    )
+    assert book["check_sample"] == "CHECK"
+    for left in ("Transitional deduction", "Net assets on the tax basis", "Subordinated liabilities of tier 2"):
+        assert left in warnings
+
+
+@pytest.mark.slow
+def test_the_2027_side_has_the_swaps_of_eiopas_file(reference_dir, tmp_path):
+    file = reference_dir / "data/original/EIOPA_RFR_20221231_Term_Structures.xlsx"
+    book, _ = recalculated(tmp_path, eiopa_file=str(file), use_linked_model="FALSE")
+    # EIOPA's rates of one and ten years on that day. Those of 2025 are 2.076% and 2.863%.
+    assert [book["shocks_2027"][year][1] for year in (1, 10)] == pytest.approx([0.03176, 0.03092], abs=1e-5)
+    assert book["check_dates"] == "CHECK"
+
+
+@pytest.mark.slow
+def test_the_samples_bonds_follow_the_quotes(tmp_path):
+    sample = named_values(TEMPLATE)
+    book, _ = recalculated(tmp_path, quotes=higher_quotes(sample, tmp_path))
+    expected = by_name(sample["sensitivities"])["Interest rates up 50 bp"]
+    assert book["total_assets"] < 0.97 * sample["total_assets"]
+    assert book["scr_ratio"] == pytest.approx(expected["scr_ratio"], abs=0.01)
+
+
+@pytest.mark.slow
+def test_ones_own_values_on_other_rates_fail_a_check_until_their_rates_are_given(tmp_path):
+    sample = named_values(TEMPLATE)
+    inputs = {"assets": own_assets(tmp_path), "quotes": higher_quotes(sample, tmp_path)}
+    inputs |= {"use_linked_model": "FALSE", "usual_sensitivities": "no"}
+    kept, warnings = recalculated(tmp_path, **inputs)
+    assert kept["check_asset_values"] == "CHECK"
+    assert "your assets keep their values" in warnings
+    rates = written(tmp_path / "rates.csv", [row[:2] for row in sample["quotes"]])
+    carried, _ = recalculated(tmp_path, asset_quotes=rates, **inputs)
+    assert carried["check_asset_values"] == "OK"
+    assert carried["total_assets"] < 0.97 * kept["total_assets"]

@@ -18,8 +18,8 @@ _USED = "use_internal_model"
 _SHARED = ("regime", "currency", "valuation_date", "symmetric_adjustment", "ma", "transitional_adjustment")
 _RISK_ROWS = 16
 _BASIS = (
-    "Each risk is alone, net of lower bonuses and before tax, with the standard formula's shocks of the current rules. What "
-    "the model leaves out, such as health risk and entered losses, is added to it at the standard formula's charge."
+    "Each risk is alone, net of lower bonuses and before tax, with the standard formula's shocks of the current "
+    "rules. What the model leaves out, such as health risk and entered losses, is added at the standard charge."
 )
 
 
@@ -98,9 +98,10 @@ def _add_summary(book: Book, run: Run) -> None:
     sheet.checks("B30", [*run.checks(), opening], title="Checks", span=2)
 
 
+_CHECKS = "'Internal model'!$D$30:$D$38"
 CHECK = Check(
     "The checks of the internal model hold",
-    f"""=IF({_USED},COUNTIF('Internal model'!$D$30:$D$38,"CHECK")+SUMPRODUCT(--ISERROR('Internal model'!$D$30:$D$38))=0,"n/a")""",
+    f'=IF({_USED},COUNTIF({_CHECKS},"CHECK")+SUMPRODUCT(--ISERROR({_CHECKS}))=0,"n/a")',
     name="internal_model",
 )
 TILE = Figure(

@@ -25,8 +25,8 @@ from .inputs import Holdings
 from .model import PolicyModel
 
 NOTES = (
-    "The tabs come in this order: the report (navy), the inputs (amber), the results (teal), an internal model if there "
-    "is one (purple), the supervisor's reports (green) and workings (grey).",
+    "The tabs come in this order: the report (navy), the inputs (amber), the results (teal), an internal model if "
+    "there is one (purple), the supervisor's reports (green) and workings (grey).",
     "To follow a figure to its function, unhide the sheets Workings and Hidden results.",
     "The 2027 interest rate shocks, the interest-spread correlation and the risk margin's decay rest on secondary "
     "sources. The sample's weights of the last liquid forward rate and its 2027 VA are examples.",
