@@ -39,7 +39,7 @@ def plain_nested(model, reference, error):
     """The fewest seconds to this root mean square error with random scenarios: on our buckets, and line by line.
 
     N scenarios of n pairs have the squared error p (1 - p) / (N density^2) + (bias / n)^2. The times are scaled up
-    from a few thousand scenarios, and the revaluation of lines is credited with all threads.
+    from a few thousand scenarios, and the revaluation of lines and policies is credited with all threads.
     """
     pairs = max(math.ceil(math.sqrt(3) * abs(reference["bias"]) / error), 2)
     count = LEVEL * (1 - LEVEL) / reference["density"] ** 2 / (error**2 - (reference["bias"] / pairs) ** 2)
@@ -48,7 +48,13 @@ def plain_nested(model, reference, error):
     insurer = sample_insurer(CURVE, 2000)
     sheet = BalanceSheet(insurer.assets, insurer.liabilities, Discounting({"EUR": Curves(CURVE)})).valued()
     move = Move(curves={"EUR": Curves(CURVE)}, spreads=0.01, indices={"equity": -0.1}, currencies={"USD": 0.1})
-    lines = best_time(lambda: sheet.revalue(move), 20) / thread_count()
+
+    def revalue():
+        model.life.fund_values(sheet.revalue(move).assets_after)
+        for policies in model.life.protection:
+            policies.project(CURVE)
+
+    lines = best_time(revalue, 20) / thread_count()
     return count * each, count * (each + lines)
 
 
