@@ -112,7 +112,7 @@ def add_risks(book: Book, used: str) -> str:
     )
     columns = ("factor", "unit", "down", "up", "worst_down", "worst_up", "standard_down", "standard_up", "source")
     labels = declared("RISK_CALIBRATE", "risks", columns)
-    band(sheet, "B5", [label.text for label in labels.values()], lines=3)
+    band(sheet, "B5", [label.text for label in labels.values()], lines=3, last_texts=1)
     shown = ",".join([worded(risks["factor"]), *(f'IF({risks[c]}="","",{risks[c]})' for c in columns[1:])])
     sheet.result("B6", f'=IF({used},HSTACK({shown}),"The internal model is off.")', formats=DECIMAL1, header=False)
     return law("warning")

@@ -170,7 +170,7 @@ def test_the_samples_bonds_follow_the_quotes(tmp_path):
 def test_ones_own_values_on_other_rates_fail_a_check_until_their_rates_are_given(tmp_path):
     sample = named_values(TEMPLATE)
     inputs = {"assets": own_assets(tmp_path), "quotes": higher_quotes(sample, tmp_path)}
-    inputs |= {"use_linked_model": "FALSE", "usual_sensitivities": "no"}
+    inputs |= {"use_linked_model": "FALSE", "usual_sensitivities": "FALSE"}
     kept, warnings = recalculated(tmp_path, **inputs)
     assert kept["check_asset_values"] == "CHECK"
     assert "your assets keep their values" in warnings

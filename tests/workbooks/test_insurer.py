@@ -10,7 +10,7 @@ from xlsolv import call
 from xlsolv.headless import named_values, run_workbook
 from xlsolv.headless.templates import find_template
 
-QUICK = {"use_internal_model": "FALSE", "usual_sensitivities": "no", "paths": "400"}
+QUICK = {"use_internal_model": "FALSE", "usual_sensitivities": "FALSE", "paths": "400"}
 
 
 def sample():

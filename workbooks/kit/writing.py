@@ -44,7 +44,7 @@ class SheetWriter:
         worksheet.hide_gridlines(2)
         worksheet.set_default_row(style.ROW_POINTS)
         for column, width in widths.items():
-            worksheet.set_column(column - 1, column - 1, width)
+            worksheet.set_column(column - 1, column - 1, width, None, {"hidden": not width})
         for row, points in self._canvas.row_points.items():
             worksheet.set_row(row - 1, points)
         if freeze:

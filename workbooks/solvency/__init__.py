@@ -15,7 +15,7 @@ _STEPS = (
     "that model off.",
     "Press Run on the xlsolv ribbon. Then read the Dashboard and its checks.",
 )
-_AMOUNT_WIDTH = 11.5
+_AMOUNT_WIDTH = 12.5
 
 
 def build() -> Book:

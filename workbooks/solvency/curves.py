@@ -6,7 +6,7 @@ from . import dollar
 from .tables import declared, headed, widths
 
 _SHOCKS = ("maturity", "base", "up", "down", "base_va", "up_va", "down_va")
-_WIDTHS = widths("B", *[11] * 7, 3, *[11] * 7)
+_WIDTHS = widths("B", *[12.5] * 7, 3, *[12.5] * 7)
 # Below a curve of 150 years.
 _SECOND_ROW = 161
 

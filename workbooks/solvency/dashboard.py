@@ -54,6 +54,7 @@ def fill(
         "Standard formula": figure("warning"),
         "Market data": market.warning[1:],
         "Asset values": market_values.WARNING,
+        "Revalued assets": market_values.LIST_WARNING,
         "Sensitivities": f'SUBSTITUTE({sensitivities.WARNING},{figure("warning")},"")',
     }
     _warnings(book, sheet, _CHECKS_ROW + len(listed) + 2, {**common, **warnings})

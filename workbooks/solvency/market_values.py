@@ -32,6 +32,8 @@ _REMARK = (
     f'assets keep their values. To try other rates, {_REMEDY}","")))'
 )
 WARNING = 'IF(asset_rates_source="sample","",asset_rates_remark)'
+LIST_WARNING = f'IF(assets_are_carried,ASSET_LIST(assets,funds_given,"warning",{ASSET_OPTIONS}),"")'
+"""The carried holdings state each line's class, so the other functions no longer doubt it."""
 
 
 def sample_curve() -> Curve:

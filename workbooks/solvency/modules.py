@@ -130,7 +130,7 @@ def add_life(book: Book) -> None:
     looked_up(sheet, "B17", "life_risk_f16", columns, _LAPSES, title="The lapse stresses")
     labels = declared("SF_LIFE_SCR", "losses", ("risk", "loss", "absorbed", "block"))
     sheet.heading("B22", "Losses by block; a gain is negative", 4)
-    band(sheet, "B23", [label.text for label in labels.values()], lines=3)
+    band(sheet, "B23", [label.text for label in labels.values()], lines=3, last_texts=1)
     losses = Block("life_risk_k6", sheet.names.formulas)
     block = f'SUBSTITUTE({losses["block"]}&"","_"," ")'
     formula = f"=HSTACK({worded(losses['risk'])},{losses['loss']},{losses['absorbed']},{block})"
@@ -142,6 +142,6 @@ def add_law(book: Book) -> None:
     sheet = book.sheet("Law", "Parameters of the law", subtitle, widths=widths("B", 48, 0, 13, 13, 36, 24), freeze="A7")
     labels = declared("SF_PARAMETERS", "parameters", ("name", "current", "from_2027", "article", "source"))
     labels |= {name: Label(labels[name].text, DECIMAL4) for name in ("current", "from_2027")}
-    law = headed(sheet, "C5", "=SF_PARAMETERS()", labels, name="law", lines=1, code=["name"])
+    law = headed(sheet, "C5", "=SF_PARAMETERS()", labels, name="law", lines=1, last_texts=2, code=["name"])
     band(sheet, "B5", ["Parameter"], lines=1)
     sheet.result("B7", "=" + worded(law["name"]), header=False)

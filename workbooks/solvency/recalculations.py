@@ -101,8 +101,8 @@ def add(book: Book, model: PolicyModel, width: float) -> None:
     wrap_header(sheet, "B6", 1 + len(_COLUMNS), 3)
     sheet.grid("B17", [Column("Ratio", TEXT), *(Column(basis.heading, PERCENT1) for basis in _COLUMNS)], ratios)
     sheet.grid(f"B{_HEADER_ROW}", [Column("Figure", TEXT)], [[_FUNCTION.labels[name].text] for name in _ROWS])
-    # The headings stay in sight at the top, so those of the lower tables are for formulas only.
-    sheet.canvas.row_points |= {17: 0, _HEADER_ROW: 0}
+    # The headings stay in sight at the top, so those of the lowest table are for formulas only.
+    sheet.canvas.row_points[_HEADER_ROW] = 0
     for basis, column in _COLUMNS.items():
         amounts = f"TAKE(DROP(CHOOSECOLS({solvency_call(model, basis, 'summary')},2),3),{len(_ROWS)})"
         sheet.result(f"{column}{_HEADER_ROW}", f"=VSTACK({column}6,{amounts})", name=basis.name, formats=SIGNED)

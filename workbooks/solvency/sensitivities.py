@@ -29,7 +29,7 @@ _SHARED = (
 )  # fmt: skip
 _OPTIONS = (
     '"regime="&regime&"; currency="&currency&"; offset_currencies="&offset_currencies&"; valuation_date="&{day}'
-    '&"; usual="&usual_sensitivities'
+    '&"; usual="&IF(usual_sensitivities,"yes","no")'
 )
 ON_REPORT = 15
 """The base, the usual set and the first few of the user's."""
@@ -65,7 +65,7 @@ def add(book: Book, quotes_today: str, arguments: Mapping[str, str], options: st
     sheet = book.sheet(
         "Your sensitivities", "Your own sensitivities", subtitle, widths=widths("B", 36, *[12] * 4, 18, 19, 14)
     )
-    switch = Input("usual_sensitivities", "Also the usual set", "yes", valid=OneOf("yes", "no"))
+    switch = Input("usual_sensitivities", "Also the usual set", True, valid=OneOf(True, False))
     sheet.inputs("B5", [switch])
     columns = [
         Column(name, format, None if format == TEXT else Between(-1, 10), label) for name, label, format in _MOVES
@@ -75,10 +75,10 @@ def add(book: Book, quotes_today: str, arguments: Mapping[str, str], options: st
 
     subtitle = "Assets, provisions, SCR and ratio are all computed again, under the chosen rules"
     sheet = book.sheet("Sensitivities", "Sensitivities", subtitle, widths=widths("B", 38, *[14] * 4, 9, 9, 70))
-    wanted = book.define("has_sensitivities", '=OR(usual_sensitivities="yes",COUNT(own_sensitivities)>0)')
+    wanted = book.define("has_sensitivities", "=OR(usual_sensitivities,COUNT(own_sensitivities)>0)")
     sheet.note("B4:H5", f'=IF({wanted},{_call(arguments, options, "fixed")},"No sensitivity is asked for.")')
     labels = declared(_FUNCTION, "sensitivities", _COLUMNS)
-    band(sheet, "B7", [label.text for label in labels.values()])
+    band(sheet, "B7", [label.text for label in labels.values()], last_texts=1)
     sheet.canvas.row_points[8] = 0
     empty = "{" + ",".join(f'"{name}"' for name in _COLUMNS) + "}"
     formula = f"=IF({wanted},{_call(arguments, options, 'sensitivities')},{empty})"
@@ -96,4 +96,4 @@ def show(sheet: Sheet, at: str) -> None:
     labels = list(declared(_FUNCTION, "sensitivities", _COLUMNS).values())
     columns = [Column("Sensitivity", TEXT), Column("Assets", SIGNED), Column("Provisions", SIGNED)]
     columns += [Column("Own funds", SIGNED), Column("SCR", SIGNED), Column("SCR ratio", labels[5].format)]
-    sheet.grid(at, [*columns, Column("Change, pts", _POINTS)], [line(2 + k) for k in range(ON_REPORT)], span=6)
+    sheet.grid(at, [*columns, Column("Change", _POINTS)], [line(2 + k) for k in range(ON_REPORT)], span=6)

@@ -24,11 +24,13 @@ def declared(function: str, table: str, columns: Sequence[str]) -> dict[str, Lab
     return labels
 
 
-def band(sheet: Sheet, at: str, headings: Sequence[str], *, lines: int = 2, texts: int = 1) -> None:
-    """A row of headings that wrap. The first ``texts`` stand over words, and the others over figures."""
+def band(
+    sheet: Sheet, at: str, headings: Sequence[str], *, lines: int = 2, texts: int = 1, last_texts: int = 0
+) -> None:
+    """Headings that wrap. The first ``texts`` and the ``last_texts`` stand over words, the others over figures."""
     row, left = parse_position(at)
     for k, heading in enumerate(headings):
-        align = style.RIGHT if k >= texts else style.INDENTED if k else style.LEFT
+        align = style.RIGHT if texts <= k < len(headings) - last_texts else style.INDENTED if k else style.LEFT
         sheet.canvas.put((row, left + k), Entry(heading, _BAND | align, fits=False))
     sheet.canvas.row_points[row] = max(sheet.canvas.row_points.get(row, 0), 3 + lines * _LINE_POINTS)
 
@@ -42,6 +44,7 @@ def headed(
     name: str,
     title: str = "",
     texts: int = 1,
+    last_texts: int = 0,
     code: Sequence[str] = ("asset_class", "treatment"),
     lines: int = 2,
 ) -> Block:
@@ -50,7 +53,7 @@ def headed(
     The columns ``code`` hold names as the user types them.
     """
     row, left = parse_position(at)
-    band(sheet, at, [label.text for label in labels.values()], lines=lines, texts=texts)
+    band(sheet, at, [label.text for label in labels.values()], lines=lines, texts=texts, last_texts=last_texts)
     if title:
         sheet.canvas.put((row - 1, left), Entry(title, style.HEADING, fits=False))
     sheet.canvas.row_points[row + 1] = 0
