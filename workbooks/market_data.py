@@ -119,7 +119,7 @@ def add_sheet(
     ``llp_from_quotes`` and no file, the last liquid point is that of the longest quote.
     """
     sample, called = sample or Sample(), {"llp": "llp", "fsp": "fsp", **(names or {})}
-    subtitle = "Give EIOPA's file, and the date, the parameters and the rates follow. What you type wins over the file."
+    subtitle = "Give EIOPA's file, and the date, the parameters and the rates follow. What you type overrides the file."
     sheet = book.sheet(name, "Market data", subtitle, widths={"B": 36, "C": 13, "D": 26, "E": 13})
     book.define("sample_date", f"=DATE({sample.date.year},{sample.date.month},{sample.date.day})")
     publication = [Input("eiopa_file", "Path of the zip file, folder or workbook", None)]

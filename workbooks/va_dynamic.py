@@ -25,7 +25,7 @@ def without_network(headers: Sequence[str]) -> str:
 
 
 def add_sheet(book: Book, market: MarketData) -> None:
-    subtitle = "A shock to a spread is answered by the link to spreads, and any other by the network"
+    subtitle = "The effect of a shock to a spread comes from a regression, and that of any other from the network"
     sheet = book.sheet("Dynamic VA", "Dynamic VA", subtitle)
     sheet.note("B4", "=data_source")
     inputs = [

@@ -24,15 +24,16 @@ _STEPS = (
     "regressors of your table.",
 )
 _NOTES = (
-    "No change is hard to beat. A ratio below 1 with a p-value above 0.05 may well be luck.",
-    "The simulated VA is made to follow its regressors, which flatters the network. On EIOPA's history the network "
-    "alone had several times the MSE of no change; with the variant changes it was close to no change.",
-    "The simulated spreads flatter the nowcast too. Give it daily or month-end spreads, not monthly averages.",
+    "Few models do better than assuming no change. A ratio below 1 with a p-value above 0.05 may well be luck.",
+    "The simulated VA is made to follow its regressors, so the network looks too good. On EIOPA's history the network "
+    "alone had several times the squared error of no change; with the variant changes it was close to no change.",
+    "The simulated spreads also make the nowcast look too good. Give it daily or month-end spreads, not monthly "
+    "averages.",
     "Date each regressor's value by when it was published: March's inflation belongs in April's row.",
     "The regressors need TensorFlow and XGBoost. Without those, set 'Use the regressors' to no.",
     "Head a regressor that differs by country as in yield_10y:IT. Of daily rows, each month's last is used.",
-    "The dynamic VA is not EIOPA's formula. A shock to a spread is answered by a regression on that spread (link), "
-    "and any other by the network, whose response varies severalfold with the seed.",
+    "The dynamic VA is not EIOPA's formula. The effect of a shock to a spread comes from a regression on that spread "
+    "(link). Any other comes from the network, and depends strongly on the seed.",
     "The VA's formula changes on 30 January 2027. Forecasts past that date continue the history as if it did not.",
     f"Name EIOPA's file on Market data for the curve of another date or currency. The sample has {market_data.SOURCE}",
 )

@@ -55,7 +55,7 @@ def test_a_target_allocation_leaves_its_rest_as_type_2_equity():
     figures = summary("ASSET_LIST", assets, targets)
     assert (figures["looked_through"], figures["not_looked_through"]) == pytest.approx((180, 20))
     assert "over the 20% of the assets that Art. 84(3) allows" in figures["warning"]
-    assert "its fund is the single name" in figures["warning"]
+    assert "its fund is taken as the single name" in figures["warning"]
     assert "of these funds: Unused" in figures["warning"]
 
 

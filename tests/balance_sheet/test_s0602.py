@@ -136,7 +136,7 @@ def test_without_a_date_a_reported_bond_is_valued_from_its_duration():
     risk = market([line | {"nominal": 100, "coupon": 0.03, "maturity": "2030-06-15"}])
     assert risk["scr"] == market([line])["scr"]
     assert "from its duration alone" in risk["warning"]
-    assert "too low if this is a floater" in market([bond(duration=0.2, maturity="2028-06-30")])["warning"]
+    assert "too low if this is a floating-rate bond" in market([bond(duration=0.2, maturity="2028-06-30")])["warning"]
     with pytest.raises(InputError, match="Add the option valuation_date"):
         market([bond(duration=0.2, maturity="2028-07-01")])
 

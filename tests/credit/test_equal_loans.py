@@ -71,7 +71,7 @@ def test_without_correlation_the_answer_is_binomial():
     found = figures(1000, 0.01, 0)
     assert found["var"] == stats.binom.ppf(0.995, 1000, 0.01) / 1000
     assert found["var_infinite"] == pytest.approx(0.01)
-    assert "not adjusted" in found["warning"]
+    assert "without a granularity adjustment" in found["warning"]
     with pytest.raises(NotAvailableError, match="does not exist"):
         xlsolv.call("GRANULAR_VAR", 1000, 0.01, 0, None, None, "granularity_adjustment")
     with pytest.raises(InputError, match=r"does not exist.*at most 10,000,000"):

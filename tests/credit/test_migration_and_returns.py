@@ -128,7 +128,7 @@ def test_bad_histories():
         xlsolv.call("MARKET_BETA", returns, returns[1:], None, "data=returns")
     with pytest.raises(InputError, match="blanks in different rows"):
         xlsolv.call("MARKET_BETA", [*returns[:3], [None], *returns[3:]], returns, None, "data=returns")
-    assert "no Student law" in xlsolv.call("RETURN_FIT", returns + [[0]] * 30, "warning", "data=returns")
+    assert "no Student t distribution" in xlsolv.call("RETURN_FIT", returns + [[0]] * 30, "warning", "data=returns")
 
 
 def test_a_rating_is_never_taken_for_default():

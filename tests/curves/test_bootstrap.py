@@ -93,7 +93,7 @@ def test_business_days_against_dateutil():
         ([["1Y", 0.02], [dt.date(2024, 1, 1), 0.02]], START, None, "row 2.*after the valuation date"),
         ([[dt.date(2026, 1, 1), 0.02]], None, None, "valuation_date is missing"),
         ([["1Y", 0.02], [dt.date(2026, 1, 7), 0.02]], START, None, "two instruments mature at 1 years"),
-        ([[1.37, 0.02]], START, None, "no whole number of months or days"),
+        ([[1.37, 0.02]], START, None, "not a whole number of months or days"),
         ([[1, 0.02]], START, "frequency=13", "not 13"),
     ],
 )

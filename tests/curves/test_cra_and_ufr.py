@@ -72,5 +72,5 @@ def test_real_rates_buckets_and_rounding():
     assert "every year from 1961" in call("UFR_DERIVE", [[1990, 0.01], [1991, 0.01]], None, None, None, "warning")
     with pytest.raises(InputError, match="differ in their years"):
         call("UFR_DERIVE", nominal, inflation[:2])
-    with pytest.raises(InputError, match="is no year"):
+    with pytest.raises(InputError, match="is not a year"):
         call("UFR_DERIVE", [[0.01, 0.02], [0.02, 0.03]])

@@ -35,7 +35,7 @@ def test_a_shock_to_a_spread_is_answered_by_the_link_and_any_other_by_the_networ
     assert table["method"][euro][::3].tolist() == ["link", "network", "link"]
     warning = xlsolv.call("VA_DYNAMIC", HISTORY, REGRESSORS, shocks, 3, "warning", TINY)
     assert "No spread is shocked in 'equity'" in warning
-    assert "equity_volatility is only in the network's answer" in warning
+    assert "equity_volatility changes only the network's answer" in warning
 
 
 def test_the_user_can_name_a_spread():

@@ -178,7 +178,7 @@ def test_a_carried_month_repeats_the_one_before():
     gap = edited(HISTORY, "UK", lambda _: None, slice(79, 80))
     filled = edited(HISTORY, "UK", lambda _: columns(HISTORY)["UK"][78].item(), slice(79, 80))
     assert forecast(gap, 3, "gaps=carry") == forecast(filled)
-    assert "stands in for 2025-02" in summary("VA_FORECAST", gap, 3, None, options="gaps=carry")["warning"]
+    assert "is used for 2025-02" in summary("VA_FORECAST", gap, 3, None, options="gaps=carry")["warning"]
 
 
 @pytest.mark.parametrize(

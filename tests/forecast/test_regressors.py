@@ -35,13 +35,13 @@ def test_daily_rows_give_each_months_last_observation_and_later_months_are_ignor
 def test_a_regressor_that_ends_a_little_sooner_is_carried_forward():
     (driver,), warnings = aligned({"inflation": blank(slice(69, None))})
     assert driver.series[-5:, 0].tolist() == [67, 68, 68, 68, 68]
-    assert warnings == ["'inflation': the last known value stands in for 2025-10, 2025-11, 2025-12."]
+    assert warnings == ["'inflation': the last known value is used for 2025-10, 2025-11, 2025-12."]
 
 
 def test_a_regressor_that_starts_later_shortens_the_training():
     (driver,), warnings = aligned({"late": blank(slice(30))})
     assert len(driver.series) == 42
-    assert warnings == ["'late' starts in 2022-07, so earlier months are not trained on."]
+    assert warnings == ["'late' starts in 2022-07, so the network is not trained on earlier months."]
 
 
 @pytest.mark.parametrize(

@@ -225,7 +225,7 @@ def test_saved_results_that_are_out_of_date(closing):
     rewrite(stale, "xl/worksheets/sheet2.xml", "<v>2</v>", "<v>3</v>")
     assert steps(stale, fresh) == {"stale.xlsx calculated again: its saved results are out of date": 30, "Market": 30}
     assert steps(fresh, stale) == {"Market": -30, "stale.xlsx as it was saved: its saved results are out of date": -30}
-    assert "warning: 'stale.xlsx' does not calculate to the figures that it shows" in text(fresh, stale)
+    assert "warning: 'stale.xlsx' shows other figures than its inputs give" in text(fresh, stale)
 
 
 def test_results_of_another_version(closing):

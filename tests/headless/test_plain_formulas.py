@@ -82,7 +82,7 @@ def test_an_array_formula_with_rows_to_spare_fails_only_where_they_are_read(tmp_
 def test_a_product_of_ranges_without_array_marks_is_as_in_excel_and_warns(tmp_path):
     outcome, sheet = run_plain(tmp_path, {"D2": "=SUM(A1:A5*B1:B5)", "E2": "=SUMPRODUCT(A1:A5*B1:B5)"})
     assert sheet["D2"].value == 2 * 0.022
-    assert [warning.partition(",")[0] for warning in outcome.warnings] == ["Sheet!D2: this is no array formula"]
+    assert [warning.partition(",")[0] for warning in outcome.warnings] == ["Sheet!D2: this is not an array formula"]
 
 
 def test_formulas_that_only_look_filled_down_keep_their_own_meaning(tmp_path):

@@ -121,8 +121,8 @@ def test_an_open_last_age_closes_the_table(last):
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
-        ([["age", "mx"], *PLAIN[1:]], "'mx' will not do"),
-        ([["age", "px"], *PLAIN[1:]], "'px' will not do"),
+        ([["age", "mx"], *PLAIN[1:]], "'mx' cannot be used"),
+        ([["age", "px"], *PLAIN[1:]], "'px' cannot be used"),
         ([["age", "qx"], [0, 0.003], ["1-4", 0.001], ["5-9", 0.001]], "'1-4' is not an age"),
         ([*PLAIN, *PLAIN[1:]], "the age 40 is repeated"),
         ([["age at entry", "qx"], *PLAIN[1:]], "not the age attained"),

@@ -222,7 +222,7 @@ def test_rates_beside_a_term_are_no_header_of_maturities():
 def test_a_panel_says_which_series_it_could_not_read():
     reading = Reading()
     Panel(RATE, TERM).read([["date", 1, 5], *[[day, 0.02, "3.1 pc"] for day in DAYS]], "yields", reading)
-    assert reading.doubts == ["yields: the column '5' was left out: '3.1 pc' is no number."]
+    assert reading.doubts == ["yields: the column '5' was left out: '3.1 pc' is not a number."]
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,7 @@ def test_an_edited_product_is_not_served_old_results(tmp_path, monkeypatch):
         ("unit_lnked", "no product 'unit_lnked' is installed. Did you mean 'unit_linked'"),
         ("json:loads", "no product 'json:loads' is installed"),
         ("absent", "the product 'absent' cannot be loaded"),
-        ("stranger", "is no subclass of xlsolv.lsmc.Product"),
+        ("stranger", "is not a subclass of xlsolv.lsmc.Product"),
     ],
 )
 def test_only_declared_products_can_be_chosen(name, message, tmp_path, monkeypatch):

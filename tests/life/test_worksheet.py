@@ -142,7 +142,7 @@ def test_bad_policies_name_the_row_and_the_remedy(columns, message):
     [
         (TABLE[:22], "lapse_rate=0", "no death rate for age 51"),
         (TABLE, "lapse_rate=9% 5%", "go by policy year. Enter elapsed"),
-        (by_age("age", "0", "1"), "lapse_rate=0", "is select. Enter elapsed"),
+        (by_age("age", "0", "1"), "lapse_rate=0", "is a select table. Enter elapsed"),
         (by_age("age", "qx male", "qx female"), "lapse_rate=0", "the sex is blank"),
         (by_age("age", "qx A", "qx B"), "lapse_rate=0", "Name one in mortality_table"),
         (TABLE, "realisaton=10%", "realisation"),

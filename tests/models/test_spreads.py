@@ -105,7 +105,7 @@ def test_a_jump_makes_the_calibration_refine_its_grid():
 
 
 @pytest.mark.parametrize(
-    ("change", "message"), [({"omega": 1e-9}, "grid would be past its limit"), ({"lambda0": 0.9}, "all but impossible")]
+    ("change", "message"), [({"omega": 1e-9}, "grid would be past its limit"), ({"lambda0": 0.9}, "almost impossible")]
 )
 def test_a_likelihood_that_cannot_be_resolved_is_refused(change, message):
     with pytest.raises(NumericalError, match=message):

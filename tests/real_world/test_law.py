@@ -113,7 +113,7 @@ def test_rows_may_be_sorted_or_deleted_and_the_copula_changed(table):
         ("equity", "property", 0.7, "Clear one of the two"),
         ("property", "equity", None, "Type 0"),
         ("property", "factor", "houses", "both a row and a column"),
-        ("lapse", "factor", "lapses", "no insurance risk"),
+        ("lapse", "factor", "lapses", "not an insurance risk"),
         ("yield_2Y", "factor", "yield_12M", "same maturity"),
     ],
 )

@@ -98,7 +98,7 @@ def test_bad_input(cells, message):
 
 @pytest.mark.parametrize("header", ["Daily profit and loss", "Net result", "Own funds", "Earnings"])
 def test_a_header_that_leaves_the_sign_open_is_refused(header):
-    with pytest.raises(InputError, match="leaves the sign of a loss open"):
+    with pytest.raises(InputError, match="does not say whether high values are losses or profits"):
         call("SAMPLE_VAR", [header, *LOSSES])
 
 

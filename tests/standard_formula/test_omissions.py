@@ -49,7 +49,7 @@ def test_the_scr_from_modules_says_that_a_tax_liability_is_not_used():
 @pytest.mark.parametrize(
     ("name", "volumes", "losses", "words"),
     [
-        ("SF_NON_LIFE_SCR", [[1, 9, 9], [4, 9, 9], [5, 9, 9]], [["motor", 5]], "no loss: fire, liability."),
+        ("SF_NON_LIFE_SCR", [[1, 9, 9], [4, 9, 9], [5, 9, 9]], [["motor", 5]], "no loss is entered: fire, liability."),
         ("SF_NON_LIFE_SCR", [[4, 9, 9]], [["fire", -5]], "under fire is negative"),
         ("SF_NON_LIFE_SCR", [[7, -9, 9]], None, "premiums of legal_expenses are negative"),
         ("SF_HEALTH_SCR", [[1, 9, 9]], [["pandemic", -5]], "under pandemic is negative"),

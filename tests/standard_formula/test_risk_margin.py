@@ -119,7 +119,7 @@ def test_lac_tp_is_shared_with_market_risk_and_a_warning_says_so():
     found = position([FLOWS, *WITH_PROFIT], [["mass_lapse", 80]], {"lac_tp": 40}, assets=assets)
     assert margin(WITH_PROFIT, [["mass_lapse", 80, 40]]) < found["risk_margin"]
     assert found["risk_margin"] < margin(WITH_PROFIT, [["mass_lapse", 80]])
-    assert "lac_tp names no risk" in found["warning"]
+    assert "lac_tp is entered as one total" in found["warning"]
 
 
 def test_default_and_health_can_be_net():

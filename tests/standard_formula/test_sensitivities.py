@@ -195,12 +195,12 @@ def test_quotes_that_are_not_those_of_the_curves_are_doubted():
     [
         ({"name": "Nothing", "rates": 0}, "changes nothing"),
         ({"government_spread": 0.01, "country": "ES"}, "no government bond has the country ES"),
-        ({"equity": -0.1, "country": "IT"}, "only a government_spread goes by country"),
+        ({"equity": -0.1, "country": "IT"}, "only a government_spread can apply to one country"),
         ({"rates": 50}, "rates"),
         ({"rates": 0.5}, "rates"),
         ({"equity": -25}, "equity"),
-        ({"equity": -0.1, "volatility": 0.25}, "'volatility' is no known change"),
-        ({"equity": -0.1, "mortality": "15%"}, "'mortality' is no known change"),
+        ({"equity": -0.1, "volatility": 0.25}, "'volatility' is not a known change"),
+        ({"equity": -0.1, "mortality": "15%"}, "'mortality' is not a known change"),
         ({"equity": -0.1, "spreads": "50bp"}, "spreads"),
     ],
 )

@@ -115,7 +115,7 @@ def _listing(table: Records, valuation_date: dt.date | None) -> Listing:
     for item in set(columns.get("item", ())) - {None}:
         if not re.fullmatch(r"R0\d\d0", item):
             row = int((columns["item"] == item).argmax())
-            raise table.error(row, f"'{item}' is no row of S.02.01. Enter a code such as R0380, or leave it blank.")
+            raise table.error(row, f"'{item}' is not a row of S.02.01. Enter a code such as R0380, or leave it blank.")
     return listing(columns | _portfolios(table), table.place)
 
 

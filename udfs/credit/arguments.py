@@ -68,7 +68,10 @@ def concentration_warning(strains: list[str], remedy: str) -> str:
 def level_warning(level: float) -> str:
     if level >= 0.5:
         return ""
-    return f"A level of {level:g} is that of a good year. For the worst {level:g} of years, enter {1 - level:g}."
+    return (
+        f"A level of {level:g} describes a good year, not a bad one. For the worst {level:g} of years, enter "
+        f"{1 - level:g}."
+    )
 
 
 @dataclass(frozen=True, eq=False)

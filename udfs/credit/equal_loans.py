@@ -118,7 +118,7 @@ def granular_var(
 
 @worksheet_function(category=CATEGORY, example=(0.46, 0.26))
 def lgd_beta(mean: Fraction, std_dev: Fraction) -> Result:
-    """The beta law of a loss given default that has this mean and standard deviation.
+    """The beta distribution of a loss given default that has this mean and standard deviation.
 
     Parameters
     ----------
@@ -160,7 +160,7 @@ def _figures(loans: Model, n: int) -> tuple[dict[str, Figure | Callable[[], Figu
         figures |= dict(
             zip(("var", "es", "var_infinite", "es_infinite"), (*reference(), *loans.infinite()), strict=True)
         )
-        return figures, f"The figures are not adjusted but true ones: {absent.reason}"
+        return figures, f"The exact figures are shown, without a granularity adjustment: {absent.reason}"
     adjustments = terms.var_adjustment, terms.es_adjustment, n * terms.var_adjustment, n * terms.es_adjustment
     figures |= dict(zip(_ADJUSTMENTS, adjustments, strict=True))
     figures |= {"var": terms.var, "var_infinite": terms.var_infinite, "es": terms.es, "es_infinite": terms.es_infinite}

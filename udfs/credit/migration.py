@@ -154,7 +154,7 @@ def migration_estimate(ratings: Moves, *, last_date: Date | None = None) -> Resu
         },
         [
             *doubts,
-            thin and f"Fewer than {_FEW_NAMES} moves start from {thin}.",
+            thin and f"Fewer than {_FEW_NAMES} moves start from {thin}, so those probabilities are uncertain.",
             safe and f"No default was seen from {safe}, so the estimated PD is 0.",
         ],
     )

@@ -81,7 +81,8 @@ def credit_var(
     portfolio: Columns exposure, pd, lgd and rho (the asset correlation). Optional: lgd_std or lgd_variance for a beta
         LGD, name, obligor, and rating, which stands in for a blank pd.
     level: The confidence level of the VaR.
-    method: The granularity adjustment; convolution given the factor; or simulation with importance sampling.
+    method: granular is the granularity adjustment, exact is convolution given the factor, and simulation uses
+        importance sampling.
     paths: The number of simulated years.
     seed: The seed of the simulation.
     points: The size of the exact method's lattice, raised to a power of 2. By default 4,096 to 65,536.
@@ -147,12 +148,12 @@ def credit_var(
         loss = ExactLoss(names, level, points)
         figures |= {"lattice_step": loss.step, "lattice_error": loss.lattice_error}
         if loss.lattice_error > _COARSE_LATTICE * (loss.var or loss.es):
-            doubt = f"The lattice error may pass {_COARSE_LATTICE:.0%}. Raise the option points."
+            doubt = f"The error from the loss grid may exceed {_COARSE_LATTICE:.0%}. Raise the option points."
     else:
         loss = SimulatedLoss(names, level, paths, seed)
         figures |= interval_figures("var", loss.var_interval) | interval_figures("es", loss.es_interval)
         if loss.paths_beyond < _FEW_PATHS_BEYOND and loss.var < worst_loss * (1 - 1e-9):
-            doubt = f"Only {loss.paths_beyond} paths lie beyond the VaR, too few to judge its error. Use more."
+            doubt = f"Only {loss.paths_beyond} paths lie beyond the VaR, too few to judge its error. Use more paths."
     figures = {"var": loss.var, "es": loss.es} | figures
     figures |= {"expected_loss": expected_loss, "unexpected_loss": loss.var - expected_loss, "method": method}
     figures |= {"exposure": names.exposure.sum(), "names": len(names), "effective_names": names.effective_names}

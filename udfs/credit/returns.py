@@ -24,7 +24,7 @@ _HUGE_RETURN = 1.0
 
 @worksheet_function(category=CATEGORY, example=(_ASSET,))
 def return_fit(history: Quotes, *, data: Data = "prices") -> Result:
-    """The normal and the Student law of an asset's returns, by maximum likelihood, per period of the data.
+    """The normal and Student t distributions of an asset's returns, by maximum likelihood, per period of the data.
 
     NORMAL_VAR and STUDENT_VAR take the figures, with the sign of the mean reversed.
 
@@ -36,11 +36,11 @@ def return_fit(history: Quotes, *, data: Data = "prices") -> Result:
     Summary
     -------
     mean [Mean return, normal; rate], std_dev [Standard deviation, normal; rate],
-        log_likelihood [Log-likelihood, normal; small_amount]: Those of the normal law. The variance is divided by the
-        number of returns.
+        log_likelihood [Log-likelihood, normal; small_amount]: For the normal distribution. The variance is divided by
+            the number of returns.
     student_mean [Mean return, Student; rate], student_scale [Scale, Student; rate],
-        student_dof [Degrees of freedom, Student; small_amount]: The return is mean + scale * T, with T of Student's
-        law.
+        student_dof [Degrees of freedom, Student; small_amount]: The return is mean + scale * T, where T has Student's t
+            distribution.
     student_std_dev [Standard deviation, Student; rate], student_log_likelihood [Log-likelihood, Student; small_amount]
     skewness [Skewness of the sample; number], excess_kurtosis [Excess kurtosis of the sample; number]
     best [Better-fitting distribution; text]: normal or student, by Akaike's criterion.
@@ -53,14 +53,15 @@ def return_fit(history: Quotes, *, data: Data = "prices") -> Result:
         student = fit_student(returns)
     except NumericalError as error:
         figures |= dict.fromkeys(_STUDENT, Missing(str(error)))
-        return Result(figures, {}, [*doubts, f"Only the normal law was fitted: {error}"])
+        return Result(figures, {}, [*doubts, f"Only the normal distribution was fitted: {error}"])
     std_dev = student.std_dev if np.isfinite(student.std_dev) else Missing("it is infinite.")
     figures |= dict(
         zip(_STUDENT, (student.mean, student.scale, student.dof, std_dev, student.log_likelihood), strict=True)
     )
     if student.log_likelihood > normal.log_likelihood + 1:
         figures["best"] = "student"
-    return Result(figures, {}, [*doubts, "The degrees of freedom are at the end of their range." * student.at_bound])
+    at_bound = "The degrees of freedom are at the end of their range, so a limit of the search sets them, not the data."
+    return Result(figures, {}, [*doubts, at_bound * student.at_bound])
 
 
 @worksheet_function(category=CATEGORY, default="beta", example=(_ASSET, _MARKET))
@@ -72,7 +73,7 @@ def market_beta(asset: Quotes, market: Quotes, *, data: Data = "prices") -> Resu
     Parameters
     ----------
     asset: The asset's prices, with or without dates, of which log returns are taken.
-    market: Those of the market.
+    market: The market's prices, in the same form.
     data: With returns, both hold returns, which are used as they are.
 
     Summary

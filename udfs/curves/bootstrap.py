@@ -72,9 +72,10 @@ def curve_bootstrap(
     cra: The credit risk adjustment: taken off swap rates, or off the bonds' zero rates.
     instrument: What is quoted.
     frequency: Fixed payments a year.
-    day_count: Of the fixed payments. Default: act/360 for OIS, 30/360 for swaps, act/act (ICMA) for bonds.
-    roll: What happens to a payment date that is no business day.
-    holidays: Which days are none: those of the euro's payment system, or weekends only.
+    day_count: The day count of the fixed payments. Default: act/360 for OIS, 30/360 for swaps, act/act (ICMA) for
+        bonds.
+    roll: What happens to a payment date that is not a business day.
+    holidays: Which days are not business days: the holidays of the euro's payment system, or weekends only.
     end_of_month: Whether dates that count from a month's last day stay on the last day.
     price_basis: Whether bond prices include accrued interest (dirty). Default: clean with dates, dirty without.
 
@@ -116,7 +117,9 @@ def curve_bootstrap(
         },
         [
             mislabelled_quotes(quotes, "swap") if instrument != "bond" else "",
-            "EIOPA applies no CRA to overnight-indexed swaps." if cra and instrument == "ois" else "",
+            "EIOPA applies no CRA to overnight-indexed swaps. Set cra to 0 to follow EIOPA."
+            if cra and instrument == "ois"
+            else "",
             century_doubt,
             forward_doubt(curve, _terms_by_row(quotes, valuation_date, years), quotes),
             *parameter_doubts(cra=cra),

@@ -57,8 +57,8 @@ def parameter_doubts(ufr: float | None = None, cra: float = 0.0, va: float = 0.0
         doubts.append(f"A UFR of {ufr:.2%} is far from any that EIOPA has set. Check it: 3.3% is 0.033.")
     if not 0 <= cra <= _LARGEST_CRA + 1e-12:
         doubts.append(
-            f"A CRA of {cra * 1e4:.4g} bp is outside the law's 10 to 35 bp. Check it: it is taken off the quotes, "
-            "and 10 bp is 0.001."
+            f"A CRA of {cra * 1e4:.4g} bp is outside the legal range of 10 to 35 bp. Check it: it is taken off the "
+            "quotes, and 10 bp is 0.001."
         )
     if abs(va) > _LARGEST_USUAL_VA:
         doubts.append(f"A VA of {va * 1e4:.4g} bp is unusually large. Check it: 14 bp is 0.0014.")

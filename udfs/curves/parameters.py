@@ -51,7 +51,7 @@ def cra_from_ois(rates: RateHistory, ois_rates: RateHistory, valuation_date: Dat
     Parameters
     ----------
     rates: Daily history of the swaps' floating rate, such as Euribor. Several tenors may stand side by side.
-    ois_rates: That of the OIS rate of the same tenor or tenors.
+    ois_rates: Daily history of the OIS rate of the same tenor or tenors.
     valuation_date: The year's last day. Default: the last date that both histories reach.
 
     Summary
@@ -183,7 +183,7 @@ def ufr_derive(
     yearly = real.mean(axis=1)
     complete = sorted(years) == list(range(_FIRST_REAL_RATE_YEAR, max(years) + 1))
     derived = derive_ufr(yearly, target, previous_ufr, previous_real_rate)
-    doubts = ["" if complete else "EIOPA uses every year from 1961, once; these years differ."]
+    doubts = ["" if complete else "EIOPA uses every year from 1961, once. These years differ: check the first column."]
     if abs(yearly[worst := int(np.abs(yearly).argmax())]) > _LARGE_REAL_RATE:
         doubts.append(f"The mean real rate of {years[worst]} is {yearly[worst]:.0%}. Check that year's rates.")
     if previous_ufr is not None and abs(previous_ufr - derived.calculated_ufr) > _LARGE_UFR_GAP:
@@ -206,7 +206,7 @@ def _on(wanted: DateArray, dates: DateArray, values: FloatArray) -> FloatArray:
 def _years(rates: LabelledMatrix) -> list[int]:
     labels = rates.row_labels or ()
     if odd := [label for label in labels if not re.match(r"(19|20)\d\d(-|$)", label)]:
-        raise InputError(f"rates: '{odd[0]}' is no year. Put the years, such as 1961, in the first column.")
+        raise InputError(f"rates: '{odd[0]}' is not a year. Put the years, such as 1961, in the first column.")
     return [int(label[:4]) for label in labels]
 
 

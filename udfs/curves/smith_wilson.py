@@ -46,7 +46,8 @@ class SmithWilsonMethod(AnyQuoting):
     ----------
     llp: The last liquid point; longer quotes are left out. Default: the longest quote.
     convergence_period: Years from the last liquid point to the convergence point: 10 for the Swedish krona.
-    convergence_point: The same as a maturity. Default: 40 years past the last liquid point, and at least 60.
+    convergence_point: The maturity at which the curve has converged. Default: 40 years past the last liquid point, and
+        at least 60.
     alpha: A fixed speed of convergence, in place of the search; it also holds for the curve with VA.
     min_alpha: Where the search starts.
     tolerance: The largest gap allowed at the convergence point.
@@ -257,4 +258,7 @@ def sw_hedge(
 def _convergence_doubt(fit: SmithWilsonFit) -> str:
     if fit.convergence.alpha is None or fit.gap <= fit.convergence.tolerance:
         return ""
-    return f"With this alpha the forward rate is {fit.gap * 1e4:.2f} bp from the UFR at the convergence point."
+    return (
+        f"With this alpha the forward rate is {fit.gap * 1e4:.2f} bp from the UFR at the convergence point. Leave "
+        "alpha out to use EIOPA's rule."
+    )

@@ -257,8 +257,9 @@ def mislabelled_quotes(quotes: Records, instrument: Instrument, compounding: Com
     """A warning if the rates are being read otherwise than their header says; else empty."""
     if compounding == "annual" and _HEADED_CONTINUOUS in quotes:
         return (
-            "By their header or publisher the rates are continuously compounded, but they were not read so. "
-            "Add the options instrument=zero and compounding=continuous where the function has them, or convert them."
+            "Their header or publisher says that the rates are continuously compounded, but they were not read that "
+            "way. Add the options instrument=zero and compounding=continuous where the function has them, or convert "
+            "them."
         )
     if instrument == "swap" and _HEADED_ZERO in quotes:
         return "The rates are headed as spot or zero rates, but were read as par rates. Check the option instrument."

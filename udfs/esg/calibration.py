@@ -40,13 +40,13 @@ class IndexAssumptions(Group):
 
     Parameters
     ----------
-    equity_vol: Of equity's return over the short rate, if there are no equity_vols. Default: 20%.
-    equity_correlation: Of equity with the short rate's innovations.
+    equity_vol: The volatility of equity's return over the short rate, if there are no equity_vols. Default: 20%.
+    equity_correlation: The correlation of equity with the random changes of the short rate.
     property_vol: The same for property, if equity_vols has no column property_vol. Default: 11%.
-    dividend_yield: Of equity, continuous. It is part of the total return.
+    dividend_yield: The continuous dividend yield of equity. It is part of the total return.
     rental_yield: The same for property.
-    equity_property_correlation: Of equity with property.
-    property_correlation: Of property with the short rate's innovations. Default: the product of the other two.
+    equity_property_correlation: The correlation of equity with property.
+    property_correlation: The same for property with the short rate. Default: the product of the other two.
     """
 
     equity_vol: Annotated[float, INDEX_VOL] | None = None
@@ -90,9 +90,9 @@ def esg_calibrate(
         allowed. A second matrix below it, headed weights, weights the squared errors; a blank weight is 1.
     equity_vols: Columns expiry and vol: Black's implied vols at the money. Each is met exactly. One number stands for
         the expiries of 1 to 10 years. A third column property_vol gives the same for property, and may have gaps.
-    model: Two factors, or one.
+    model: g2 has two factors of interest rates, and hull_white has one.
     valuation_date: Needed only where the expiries of equity_vols are dates.
-    seed: Of the starting points of the search.
+    seed: The seed of the starting points of the search.
 
     Tables
     ------

@@ -84,7 +84,7 @@ class SheetMarket(Market):
         """A warning for any function that simulates the indices."""
         defaults = dict(zip(INDEX_VOL_NAMES, (vol.vols[0] for vol in self.index_vols), strict=True))
         taken = " and ".join(f"{name} {defaults[name]:.0%}" for name in self.assumed)
-        return [f"Not given, and so assumed: {taken}."] if taken else []
+        return [f"These were not given, so defaults are assumed: {taken}."] if taken else []
 
 
 class _MarketRange(Parameters):

@@ -34,7 +34,8 @@ class VolUnit(Group):
 
     Parameters
     ----------
-    unit: Of the swaption vols, where the range states none: bp, pct or decimal. Default: bp or decimal, by their size.
+    unit: The unit of the swaption vols, where the range states none: bp, pct or decimal. Default: bp or decimal, by
+        their size.
     """
 
     unit: Unit | None = None

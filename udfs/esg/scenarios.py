@@ -32,7 +32,7 @@ _SMALL_ERROR = 0.02
 
 
 class SetOptions(Group):
-    """Which set is drawn. With the same options, ESG_VALIDATE tests the very set that ESG_EXPORT writes.
+    """Which set is drawn. With the same options, ESG_VALIDATE tests the same set that ESG_EXPORT writes.
 
     Parameters
     ----------
@@ -41,7 +41,7 @@ class SetOptions(Group):
     steps_per_year: Dates in each year. Every step is exact, so more do not make the set more accurate.
     sampling: With balanced, the random numbers of each thousand paths also have the right variances and covariances.
         With antithetic, the pairs are independent.
-    seed: Of the random numbers.
+    seed: The seed of the random numbers.
     correction: Whether the martingale correction is made: the least change of the random numbers with which each
         thousand paths reprice bonds, equity and property. Default: yes from 500 to 50,000 paths.
     """
@@ -104,7 +104,7 @@ def esg_validate(
     swaptions: For each swaption the quote, the model's vol, and the vol that its simulated price implies. The last is
         blank, and the model's stands in for it, where the set does not hold the expiry.
     index_options: Black's vols of puts on equity and property that are struck at the forward: exact and simulated.
-    correlations: Of the surprises in each step: exact and simulated.
+    correlations: The correlations of the random changes in each step: exact and simulated.
     rates: For the 1-year and 10-year rates at each time, the shares that are negative, below -2% and above 10%.
     fans: Percentiles of rate_1y, rate_10y, equity and property at each time, from the first 10,000 paths or so.
 
@@ -166,7 +166,7 @@ def esg_validate(
         against = {"level_error": level, "shape_error": shape, "rmse_bp": 1e4 * shape * mean_quote}
         doubts.append("" if verdicts["quotes"] else _missed_quotes(level, shape, level_tolerance))
     else:
-        doubts += ["Without swaption_vols, the verdict does not say whether the volatility is the market's."]
+        doubts += ["Without swaption_vols, no test compares the volatility of the scenarios with the market's."]
         doubts += [low_vols(curve, market)]
     negative, *extreme = tested.rate_shares[:, 0].mean(axis=1)
     if sum(extreme) > _OFTEN_EXTREME:

@@ -18,7 +18,9 @@ from xlsolv.results import Figure
 from . import arguments as va
 
 Months = Annotated[int, Integer(low=1, high=MAX_MONTHS)]
-_UNDEFINED = Missing("there are too few origins, or nothing varies, or the model is no change itself.")
+_UNDEFINED = Missing(
+    "there are too few origins, or nothing varies, or the model is no_change, which cannot be compared with itself."
+)
 # Origins x horizon x cells of history that the quick models get through in about a second.
 _QUICK_WORK = 2_000_000
 
@@ -56,7 +58,7 @@ def va_backtest(
     {history}
     horizon: Months to forecast from each origin. Default: 5.
     regressors: Market or economic series, as for VA_FORECAST. Each value counts as known at the end of its row's
-        month, so date it by when it was published, or the scores will flatter the network.
+        month, so date it by when it was published, or the network's scores will look too good.
     model: The model of the summary and of the table forecasts, as for VA_FORECAST.
     origins: How many consecutive month-ends to forecast from. Default: 48, or as many as the history allows.
     last_origin: The last of them. Default: the last whose whole horizon is known.

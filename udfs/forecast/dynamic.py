@@ -63,7 +63,7 @@ def va_dynamic(
 
     The shocked VA is VA_FORECAST's forecast plus a change. Where a scenario shocks a spread, the change comes from
     VA_NOWCAST's link, fitted on the shocked spreads, and the network's answer stands beside it. Otherwise it is the
-    boosted network's, which varies severalfold with the seed: try several. Neither is EIOPA's formula: for a
+    boosted network's, which depends strongly on the seed, so try several seeds. Neither is EIOPA's formula: for a
     stress of every spread in the portfolio, which moves the VA more, use VA_FROM_SPREADS.
 
     Parameters
@@ -97,7 +97,7 @@ def va_dynamic(
     base_bp [VA without the shocks; bp]: The forecast without the shocks.
     change_bp [Impact of the shocks; bp]
     country [Country; text]: The country of these figures.
-    warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.
+    warning [Warnings; text]: Warnings about the inputs or the result; empty if there are none.
     network_change_bp [Impact according to the network; bp]
     method [Method; text]: link where the scenario shocks a spread, else network.
     """

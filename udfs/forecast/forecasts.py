@@ -32,8 +32,8 @@ def va_forecast(
 
     Without regressors it is the mean of no change and mean reversion, and answers at once. With regressors it is
     heavy: it trains an LSTM network, boosts it with XGBoost, and blends the three by their validation errors.
-    No change is hard to beat: on EIOPA's history the network alone had several times its MSE, unless
-    variant=changes. See VA_BACKTEST before relying on any model.
+    Few models do better than assuming no change. On EIOPA's history the network alone had several times that mean
+    squared error (MSE), except with variant=changes. See VA_BACKTEST before relying on any model.
 
     Parameters
     ----------

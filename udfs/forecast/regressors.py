@@ -78,7 +78,7 @@ def regressor_forecast(
         values, filled = carry_forward(monthly, months, "series: it")
         values = values[np.isfinite(values)]
         dates = month_ends(months[-1] + np.arange(1, horizon + 1)).tolist()
-        warnings += [f"The last known value stands in for {filled}."] if filled else []
+        warnings += [f"The last known value is used for {filled}."] if filled else []
     warnings += [f"Only the last {MAX_MONTHS} months are used."] if too_long else []
     try:
         selection = select_series_model(values, criterion, None if difference == "auto" else difference == "yes")

@@ -287,6 +287,8 @@ def eiopa_va_history(folder: InputPath) -> Result:
         {"history": Table({"date": dates, **columns})},
         [
             f"Months are missing between {'; '.join(gaps[:5])}." if gaps else "",
-            f"Not EIOPA's curves, and left out: {', '.join(history.skipped[:5])}." if history.skipped else "",
+            f"These files do not hold EIOPA's curves, and are left out: {', '.join(history.skipped[:5])}."
+            if history.skipped
+            else "",
         ],
     )

@@ -90,7 +90,8 @@ def eiopa_quotes(
     path: The zip file, the folder of one month, or the Term_Structures workbook, with Qb_SW beside it if you have it.
     country: A name, a country code or a currency code, such as Italy, IT or GBP.
     quotes: Your own maturities, rates before the CRA, and weights in the last liquid forward rate.
-    old_quotes: What that table held before, such as a sample. Rows still the same are left out, unless of EIOPA's day.
+    old_quotes: What quotes held before, such as a sample. Unchanged rows are left out, unless they are of the file's
+        date.
 
     Tables
     ------

@@ -47,7 +47,8 @@ class Run(Group):
     valuation_date: Needed for dates of birth, issue or maturity, and for tables by generation or calendar year.
     paths: How many risk-neutral paths. They are rounded up to fill at least ten equal batches.
     seed: Fixes the random numbers.
-    grouping: Whether like policies share their work on a path. With auto, they do in a block of over 1,000 rows.
+    grouping: Whether similar policies are projected together, which is faster. With auto, they are in a block of over
+        1,000 rows.
     """
 
     valuation_date: Date | None = None
@@ -68,7 +69,8 @@ def funds_doubt(listed: AssetList, model: LifeModel) -> str:
     unopened = sum(listed.assets.value[block.fund.lines] @ listed.is_fund[block.fund.lines] for block in model.funds)
     doubt = (
         f"Investment funds worth {unopened:,.0f} back with-profit policies and are projected as equity, which makes "
-        "the guarantees too dear if they hold bonds. As assets, give the output of ASSET_LIST with their look_through."
+        "the guarantees too expensive if they hold bonds. As assets, give the output of ASSET_LIST with their "
+        "look_through."
     )
     return doubt if unopened else ""
 

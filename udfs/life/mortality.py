@@ -37,7 +37,10 @@ def to_mortality(
             raise table.error(row, f"{error} The tables of mortality are: {found.labels()}.") from None
         if {tables[0].sex, sex_in(sexes[row] or "")} == {"male", "female"}:
             other_sex += int((numbers == number).sum())
-    doubt = f"The mortality table is for one sex, but {other_sex:,} of the model points are of the other."
+    doubt = (
+        f"The mortality table is for one sex, but {other_sex:,} of the model points are of the other. Give a table "
+        "for each sex."
+    )
     return bases, numbers, doubt if other_sex else ""
 
 

@@ -83,8 +83,8 @@ class _PolicyColumns(Columns):
         from_issue = form == "entry_age" or (form == "birth_date" and "issue_date" in named)
         if from_issue and "policy_term" not in named and str(named.get("term")).casefold() in ("term", "years"):
             raise grid.error(
-                f"beside the age or date at entry, {quoted(named['term'])} can be the original term or the years left. "
-                "Rename it policy_term or remaining_term."
+                f"the table has an age or date at entry, so {quoted(named['term'])} can be the original term or the "
+                "years left. Rename it policy_term or remaining_term."
             )
         fields = [replace(field, required=field.name == form and not others) for field in _FIELDS]
         return Columns(*(fields if named else fields[:9]), max_rows=MAX_POLICIES, least_unnamed=4).read_grid(grid)
@@ -112,7 +112,10 @@ def to_book(
     year = (valuation_date + dt.timedelta(days=183)).year if valuation_date else None
     doubts = [doubt, _defaults_taken(policies, columns, lapse_rates)]
     if "premium" not in columns and policies.is_in("term").any():
-        doubts.append("There is no column premium, so the term policies are taken to be paid up.")
+        doubts.append(
+            "There is no column premium, so the term policies are taken to be paid up. Add the column if premiums are "
+            "still due."
+        )
     return Book(policies, bases, to_rules(given), lapse_rates, year), doubts
 
 
@@ -170,8 +173,8 @@ def _as_of_today(table: Records, columns: dict[str, Any], today: dt.date | None)
     for row in np.flatnonzero(at_entry_only & np.isnan(elapsed))[:1]:
         raise table.error(
             row,
-            "an age at entry or an original term is not today's. Enter issue_date, or elapsed, the years in force, as "
-            "a column or an assumption: 0 for new policies.",
+            "an age at entry or an original term is not today's age or term. Enter issue_date, or elapsed, the years "
+            "in force, as a column or an assumption: 0 for new policies.",
         )
     born = blank if "birth_date" not in table else table["birth_date"].astype("datetime64[Y]").astype(float) + 1970
     return {
@@ -192,4 +195,4 @@ def _defaults_taken(policies: Policies, columns: dict[str, Any], lapse_rates: di
         )
         if (rows & np.isnan(columns.get(name, np.nan))).any():
             taken.append(f"{name} {100 * getattr(_PAPER, name):g}%")
-    return f"Not given for some policies, and so assumed: {', '.join(taken)}." if taken else ""
+    return f"These were not given for some policies, so defaults are assumed: {', '.join(taken)}." if taken else ""

@@ -76,11 +76,13 @@ def life_value(
     Summary
     -------
     best_estimate [Best estimate; amount]: Benefits and expenses less premiums, the units included.
-    guaranteed [Best estimate of guaranteed benefits; amount]: All but the next, so all of the other products too.
+    guaranteed [Best estimate of guaranteed benefits; amount]: The best estimate less the future discretionary benefits,
+        for all products.
     discretionary [Future discretionary benefits; amount]: What with-profit policies get above their minimum rate.
     tvog [Time value of options and guarantees; amount]: The future profits without volatility, less those with it.
     pvfp [Present value of future profits; amount]: With any assets of a segregated fund beyond its reserves.
-    leak [Leak; amount]: Assets less best estimate less future profits. It would be zero with endless paths.
+    leak [Leak; amount]: Assets less best estimate less future profits. It is simulation error, and falls as paths are
+        added.
     leak_share [Leak as a share of the assets; rate]: Of the simulated blocks. Above 0.1% there is a warning.
     assets [Market value of the assets; amount]: Segregated funds and units. Term assurance and annuities count with
         their fund, or else with their best estimate if it is positive.

@@ -47,7 +47,8 @@ def bond_doubts(records: Records, bonds: ModelBonds) -> list[str]:
             for i in odd_spreads[:1]
         ),
         *(
-            f"{records.place(i)}: the risk correction, {bonds.risk_corrections[i]:.1%}, dwarfs the spread. Check it."
+            f"{records.place(i)}: the risk correction, {bonds.risk_corrections[i]:.1%}, is far larger than the "
+            "spread. Check it."
             for i in odd_corrections[:1]
         ),
         *(

@@ -124,7 +124,10 @@ def fundamental_spreads(transitions: Transitions, curve: CurveTable, ltas: Avera
         [
             doubt,
             past_the_curve(curve, [LONGEST_MATURITY]),
-            "Without ltas, fs is PD plus CoD and lacks its floor of 35% of the LTAS." if ltas is None else "",
+            "Without ltas, the fundamental spread covers only default and downgrade, and lacks its floor of 35% of "
+            "the long-term average spread. Give ltas."
+            if ltas is None
+            else "",
         ],
     )
 
@@ -184,7 +187,7 @@ def matching_adjustment(
     ma [Matching adjustment; rate]
     asset_rate [Effective rate on the assets; rate]: The single rate that discounts the liabilities to the value of the
         assets that count.
-    liability_rate [Effective risk-free rate; rate]: That which discounts them to the best estimate.
+    liability_rate [Effective risk-free rate; rate]: The single rate that discounts them to the best estimate.
     fundamental_spread [Mean fundamental spread deducted; rate]
     asset_value [Value of the assets that count; amount]
     share_needed [Share of the assigned assets that counts; percent]
@@ -289,7 +292,10 @@ def _deducted_spreads(assets: Records, doubts: list[str]) -> FloatArray:
     if "rating" in assets:
         steps = credit_quality_steps(assets["rating"])
         if ((steps > _WORST_INVESTMENT_GRADE) & (steps != UNRATED_STEP) & ~capped).any():
-            doubts.append("An asset below investment grade has no ma_cap, and may earn more than the law allows.")
+            doubts.append(
+                "An asset below investment grade has no ma_cap, and may earn more than the law allows. Enter its "
+                "ma_cap."
+            )
     if not capped.any():
         return deducted
     spreads = assets["spread"] if "spread" in assets else np.full(len(assets), np.nan)
@@ -309,7 +315,10 @@ def _match(curve: CurveTable, liabilities: Records, flows: Records, doubts: list
     amounts = ltg.derisked(flows["amount"], flows["pd"])
     test = ltg.match_cash_flows(curve, flows["time"], amounts, liabilities["time"], liabilities["amount"])
     if test.cover < 1 - 1e-9:
-        doubts.append(f"The de-risked asset cash flows cover only {test.cover:.1%} of the best estimate.")
+        doubts.append(
+            f"The de-risked asset cash flows cover only {test.cover:.1%} of the best estimate. Assign more assets, or "
+            "check their cash flows."
+        )
     return test.share_needed, Table(
         year=test.years,
         assets=test.assets,

@@ -164,7 +164,8 @@ def volatility_adjustment(
     figures = _figures(spreads["currency"].rcs, country.rcs if country else None, rules, debt_share)
     if regime == "current" and spreads["currency"].debt_share > _WHOLE[0]:
         doubts.append(
-            "The weights sum to 1, but today's rules take shares of all assets, equity and property included."
+            "The weights sum to 1, but today's rules take shares of all assets, equity and property included. Check "
+            "that each weight is a share of the whole reference portfolio."
         )
     for prefix, part in (("", spreads["currency"]), ("country_", country)):
         for name in ("spread", "risk_correction", "debt_share"):
@@ -248,7 +249,9 @@ def _figures(
     ratio, dtar = rules.own_ratio, debt_share if rules.dtar is None else rules.dtar
     if rules.regime == "2027" and rules.own_rcs is not None:
         if country_rcs is not None:
-            raise InputError("options (own_rcs): this adjustment rules out the macro VA. Leave out it or the country.")
+            raise InputError(
+                "options (own_rcs): this adjustment rules out the macro VA. Leave out either own_rcs or the country."
+            )
         ratio *= own_portfolio_factor(rules.own_rcs, rcs)
     if rules.regime == "current":
         va = current_va(rcs, country_rcs, rules.trigger)
@@ -293,7 +296,10 @@ def _model_bonds(records: Records, curve: Curve | None, regime: VaRegime, doubts
         from_ltas = np.where(government, government_spread(ltas, eea), corporate_spread(0.0, 0.0, ltas))
         corrections = complete(np.where(np.isnan(fs), from_ltas, fs), "there is neither fs nor ltas. Enter one.")
         if (np.isnan(fs) & ~government).any():
-            doubts.append("A corporate bond has no fs: 35% of its ltas was used, which ignores PD and CoD.")
+            doubts.append(
+                "A corporate bond has no fs: 35% of its ltas was used, which ignores default and downgrade. Enter its "
+                "fundamental spread."
+            )
     else:
         complete(ltas, f"there is no ltas, which regime={regime} needs. Enter the long-term average spread.")
         corrections = spread_based_correction(records["yield"] - risk_free, ltas, eea, regime)

@@ -203,7 +203,9 @@ class ModelTable(RangeKind):
         if unknown := sorted(given.keys() - {field.name for field in _FIELDS[model]} - _REPORTED):
             reading.doubts.append(f"{argument}: not used by the {model.name} model: {', '.join(unknown)}.")
         if given.get("converged") is False:
-            reading.doubts.append(f"{argument}: these come from a fit that did not converge.")
+            reading.doubts.append(
+                f"{argument}: these come from a fit that did not converge, so do not rely on the result."
+            )
         if self.needs_state:
             reading.doubts.extend(f"{argument}: {doubt}" for doubt in _doubts_of_the_fit(given))
         if self.needs_state and model is Vasicek2 and not {"x1", "x2"} <= values.keys():
@@ -262,7 +264,7 @@ def doubts_about_dates(history: History, dt: float) -> list[str]:
     days = np.diff(history.dates).astype(int).mean()
     if 0.6 < dt / (days / 365.25) < 1.6:
         return []
-    return [f"The dates are {days:.3g} days apart on average, but each step counts as {dt:.4g} years."]
+    return [f"The dates are {days:.3g} days apart on average, but each step counts as {dt:.4g} years. Check dt."]
 
 
 @contextmanager

@@ -34,8 +34,8 @@ def cir_calibrate(
     ----------
     rates: Short rates, such as three-month Euribor, with their dates or oldest first.
     {dt}
-    shift: Lets rates fall to minus this. A history with zero or negative rates needs one. With auto, the
-        likeliest of a few shifts that leave room below the lowest rate.
+    shift: Lets rates be negative, down to minus this amount. A history with zero or negative rates needs one. With
+        auto, a few shifts that leave room below the lowest rate are tried, and the best fit is kept.
     lambda: The market price of risk, which one series cannot show. A negative one gives long bonds a premium.
 
     Tables

@@ -90,7 +90,7 @@ class Simulation(Group):
     paths: Number of scenarios.
     measure: Risk-neutral for valuation, real-world for risk.
     steps_per_year: Dates reported each year. The models take finer steps of their own where they need them.
-    maturities: Of the yields or spreads reported, as in "maturities=1 10 30", which is the default.
+    maturities: The maturities of the yields or spreads reported, as in "maturities=1 10 30", which is the default.
     scheme: For CIR and spreads: exact transitions, or daily Euler steps with full truncation.
     seed: Seed of the random numbers.
     """
@@ -106,7 +106,7 @@ class Simulation(Group):
         steps = round(horizon * self.steps_per_year)
         if not math.isclose(steps, horizon * self.steps_per_year):
             raise InputError(
-                f"a horizon of {horizon:g} years is no whole number of steps. Change it or steps_per_year."
+                f"a horizon of {horizon:g} years is not a whole number of steps. Change it or steps_per_year."
             )
         years = distinct_maturities(self.maturities, _MATURITIES)
         return ScenarioDesign(steps, 1 / self.steps_per_year, self.paths, self.measure, self.scheme, years, self.seed)

@@ -81,7 +81,7 @@ def model_recovery_test(
     histories: Number of histories.
     start: Where the optimiser starts: nearby, which is about 10% off the truth, or at Sobol points.
     starts: Starts for each history. Default: 1 nearby, or 16 Sobol points.
-    maturities: Of the simulated curves. Default: 1, 2, 3, 5, 7, 10, 15, 20 and 30 years.
+    maturities: The maturities of the simulated curves. Default: 1, 2, 3, 5, 7, 10, 15, 20 and 30 years.
     confidence: Level of the intervals whose coverage is counted.
     seed: Seed of the random numbers.
     speeds: With bootstrap, each calibration corrects its speeds of mean reversion and their intervals.
@@ -132,7 +132,10 @@ def model_recovery_test(
     if failed := histories - len(study.converged):
         doubts.append(f"{failed} of the fits did not converge, and are left out.")
     if narrow := study.undercovered(confidence):
-        doubts.append(f"On histories of this length, intervals hold the truth too seldom for: {', '.join(narrow)}.")
+        doubts.append(
+            "On histories of this length, the confidence intervals too often miss the true value of: "
+            f"{', '.join(narrow)}. Do not rely on those intervals."
+        )
     return Result(
         {"histories": histories}
         | {name: Missing("too few fits converged.") if value is None else value for name, value in figures.items()},

@@ -83,7 +83,8 @@ class Yields(Group):
 
     Parameters
     ----------
-    compounding: Of the yields given. Yields in the results are continuous, except in a table named curve.
+    compounding: How the yields given are compounded. Yields in the results are continuous, except in a table named
+        curve.
     """
 
     compounding: Literal["continuous", "annual"] = "continuous"

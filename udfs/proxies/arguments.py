@@ -109,7 +109,8 @@ def fitting_columns(points: Frame, values: Frame | None, factors: Records | None
     names = [name for name in others if name not in unused]
     if not names:
         raise InputError("points: there is no column of risk factors. Extend the range over them.")
-    doubts = [f"Not taken as risk factors: {', '.join(unused)}. The argument factors settles it."] if unused else []
+    remedy = "If one of them is a risk factor, list all the factors in the argument factors."
+    doubts = [f"Not taken as risk factors: {', '.join(unused)}. {remedy}"] if unused else []
     matrix, _ = factor_columns(points, names, "points")
     return FittingColumns(matrix, value, settings | {"factors": names}, doubts + sign_doubts)
 

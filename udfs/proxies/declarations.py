@@ -56,7 +56,7 @@ class ProxyScenarios(Group):
     scenarios: Points
 
 
-WARNING_ROW = {"warning": "warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none."}
+WARNING_ROW = {"warning": "warning [Warnings; text]: Warnings about the inputs or the result; empty if there are none."}
 PROXY_COLUMNS = "kind [Kind of row; text], low [Fitted from; number], high [Fitted to; number]"
 """Of a proxy's own table."""
 SCENARIO_ROWS = {

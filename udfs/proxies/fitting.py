@@ -168,7 +168,7 @@ def proxy_fit(
             "r_squared": fit.r_squared,
             "rmse": fit.rmse,
             "gcv": fit.gcv,
-            "mallows_cp": Missing("it belongs to method=cp.") if fit.mallows_cp is None else fit.mallows_cp,
+            "mallows_cp": Missing("it needs the option method=cp.") if fit.mallows_cp is None else fit.mallows_cp,
             "weight_ratio": fit.weights.max() / fit.weights.min(),
             "cv_rmse": Missing("add the option folds=5.") if fit.cv_rmse is None else fit.cv_rmse,
             "base_error": Missing("it needs the argument base.") if base is None else base_error(proxy, today, base),
@@ -248,7 +248,7 @@ def _score_cells(score: ProxyScore | str) -> list[Any]:
 
 def _effects_table(fit: ProxyFit) -> Table | Missing:
     if not fit.effects:
-        return Missing("it belongs to method=gam.")
+        return Missing("it needs the option method=gam.")
     rows = [
         (name, freedom, ", ".join(f"{parameter:.6g}" for parameter in smoothing))
         for name, (freedom, smoothing) in fit.effects.items()

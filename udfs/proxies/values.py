@@ -197,7 +197,8 @@ def proxy_scr(
     doubts += [*base_doubts, extrapolation(proxy, points, capital.outside_share, ranges)]
     if capital.tail_outside_share:
         doubts.append(
-            f"Of the scenarios that reach the SCR, {100 * capital.tail_outside_share:.3g}% are outside the range."
+            f"Of the scenarios that reach the SCR, {100 * capital.tail_outside_share:.3g}% are outside the range. Fit "
+            "the proxy on a wider range."
         )
     doubts.append(thin_tail(len(points), level))
     if capital.scr.value < 0 or capital.losses.min() > 0:

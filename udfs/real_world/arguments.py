@@ -52,8 +52,8 @@ class Panels(Group):
 
     Parameters
     ----------
-    yields: Zero yields, dates down and maturities across. A blank is a missing quote. A column whose header is no
-        maturity has shocks and a backtest, but is no part of the law.
+    yields: Zero yields, dates down and maturities across. A blank is a missing quote. A column whose header is not a
+        maturity has shocks and a backtest, but is not used for the SCR.
     indices: Levels, dates down and names across. Those named equity, property, currency, equity_vol and rate_vol
         feed the SCR.
     spreads: Credit spreads, dates down and names across. Those named corporate and sovereign feed the SCR, and so do
@@ -119,8 +119,8 @@ def doubts_about_names(histories: list[RiskHistory]) -> list[str]:
         names = [history.name for history in histories if history.kind == kind]
         if names and not any(map(_FEEDS_SCR.fullmatch, names)):
             doubts.append(
-                f"The SCR uses the shipped law, not {', '.join(names[:6])}. To use a column, give it a factor's name "
-                f"such as {factor}, or add the option {factor}= with its header."
+                f"The SCR uses xlsolv's default calibration, not {', '.join(names[:6])}. To use a column, give it a "
+                f"factor's name such as {factor}, or add the option {factor}= with its header."
             )
     return doubts
 

@@ -75,7 +75,8 @@ def risk_backtest(
     by_kind, by_factor = test.verdicts("kind"), test.verdicts("factor")
     rejected = [kind for (kind, name), v in by_kind.items() if name == method.of(kind) and v.p_value < _SIGNIFICANCE]
     doubts = [
-        f"The band was breached more often than chance explains for the kind {kind}: it is too narrow."
+        f"The band was breached more often than chance explains for the kind {kind}: it is too narrow, so the shocks "
+        "are too small. Compare the other methods in the output methods."
         for kind in rejected
     ]
     kinds = {history.name: history.kind for _, history in columns}

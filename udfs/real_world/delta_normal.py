@@ -29,16 +29,16 @@ def delta_normal_scr(
 ) -> Result:
     """Delta-normal capital from your own sensitivities, and the same linear loss under the fat tails of the risks.
 
-    The loss is taken as linear in the year's changes. It leaves out convexity, the cost of guarantees that bite only
+    The loss is taken as linear in the year's changes. It leaves out convexity, the cost of guarantees that matter only
     in large moves, and defaults.
 
     Parameters
     ----------
     sensitivities: A row for each factor, or key rate such as 10Y: its shock, such as 50bp or -25%, and the change in
         own funds. A rise and a fall take two rows, or the columns up and down.
-    risks: The result of RISK_CALIBRATE. Default: the one that ships.
+    risks: The result of RISK_CALIBRATE. Default: xlsolv's default calibration.
     level: The confidence level of the SCR.
-    match: With quantile, each factor's normal distribution has the shock of the risks on the side that hurts. With
+    match: With quantile, each factor's normal distribution has the shock of the risks in the adverse direction. With
         variance, it has their means and covariances, and so thinner tails.
     seed: Scrambles the scenarios behind the simulated figures.
 
@@ -111,7 +111,7 @@ def _shortcomings(capital: DeltaNormal) -> list[str]:
     doubts = []
     if abs(linear - normal) > _MATERIAL * abs(normal):
         doubts.append(
-            f"The normal distribution fits these risks poorly: under their own, the SCR is {linear:,.2f} "
+            f"The normal distribution fits these risks poorly: under their own distribution, the SCR is {linear:,.2f} "
             f"(simulated_scr), not {normal:,.2f}."
         )
     if abs(two_sided - linear) > _MATERIAL * abs(linear):

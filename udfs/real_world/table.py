@@ -132,7 +132,7 @@ class _Rows:
                 f"{self.grid.place(i)}: {name} falls by {-down:.2%} and rises by {up:.2%}. Check the unit of both."
             )
         if kind == "insurance" and name not in (known := insurance_risks().factors):
-            raise self.error(i, f"{name} is no insurance risk. {suggest(name, known)}")
+            raise self.error(i, f"{name} is not an insurance risk. {suggest(name, known)}")
         median, tail = self.cell(i, "median", _SHOCK, blank=0.0, unit=unit), self.cell(i, "tail", TAIL, blank=None)
         source = self.cell(i, "source", TEXT, blank="")
         loadings = tuple(self.cell(i, c, CORRELATION, blank=0.0) for c in CURVE_FACTORS) if kind == "yield" else ()

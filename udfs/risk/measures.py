@@ -60,7 +60,9 @@ class LossColumns(Columns):
         if _LOSS.name in layout.positions and (header := layout.label(_LOSS)):
             remedy = "Head the column 'loss' if high values are bad, or 'profit' if they are good."
             if any(mentions(header, word) for word in _GOOD_IF_HIGH):
-                raise layout.grid.error(f"the header '{header}' leaves the sign of a loss open. {remedy}")
+                raise layout.grid.error(
+                    f"the header '{header}' does not say whether high values are losses or profits. {remedy}"
+                )
             if not any(mentions(header, word) for word in ("loss", "losses", "perdita", "perdite")):
                 layout.grid.reading.doubts.append(f"The values under '{header}' are taken as losses. {remedy}")
         return super()._records(layout)
@@ -80,7 +82,7 @@ _NO_AVERSION = Missing("it needs the option aversion.")
     example=([["loss", "probability"], [0, 0.9], [10, 0.097], [100, 0.003]], 0.995),
 )
 def sample_var(losses: Losses, tail: Tail, *, confidence: Level = 0.95, distorting: Distorting) -> Result:
-    """Value at risk, expected shortfall and a distortion measure of a sample of losses, or of a discrete law.
+    """Value at risk, expected shortfall and a distortion measure of a sample of losses, or a discrete distribution.
 
     The VaR is the smallest loss that is exceeded with probability at most 1 - level. Unlike PERCENTILE it does not
     interpolate. The expected shortfall counts only the part of a tie at the VaR that lies beyond the level.
@@ -88,7 +90,7 @@ def sample_var(losses: Losses, tail: Tail, *, confidence: Level = 0.95, distorti
     Parameters
     ----------
     losses: A column of losses, gains being negative; under the header profit, pnl or return the sign is reversed.
-        A column probability or weight makes it a discrete law.
+        A column probability or weight makes it a discrete distribution.
     confidence: The confidence of the intervals, which take the losses as independent draws.
 
     Tables
@@ -128,7 +130,7 @@ def sample_var(losses: Losses, tail: Tail, *, confidence: Level = 0.95, distorti
             )
         doubts.append(thin_tail(len(losses), level))
     else:
-        figures |= dict.fromkeys(names, Missing("a discrete law has no sampling error."))
+        figures |= dict.fromkeys(names, Missing("a discrete distribution has no sampling error."))
     return Result(figures | {"count": len(losses)}, {"levels": lambda: levels_table(law)}, doubts)
 
 
@@ -172,14 +174,14 @@ def student_var(
     dispersion: Literal["std_dev", "scale"] = "std_dev",
     distorting: Distorting,
 ) -> Result:
-    """Value at risk, expected shortfall and a distortion measure of a loss with Student's t law.
+    """Value at risk, expected shortfall and a distortion measure of a loss with Student's t distribution.
 
     Parameters
     ----------
     mean: The mean loss in one period; an expected gain is negative.
-    std_dev: The standard deviation in one period, which is the law's scale times sqrt(dof / (dof - 2)).
+    std_dev: The standard deviation in one period, which is the distribution's scale times sqrt(dof / (dof - 2)).
     dof: The degrees of freedom.
-    dispersion: With scale, the second argument is the law's scale, and dof may be 2 or less.
+    dispersion: With scale, the second argument is the distribution's scale, and dof may be 2 or less.
 
     Tables
     ------
@@ -204,7 +206,7 @@ def student_var(
 def interval_figures(name: str, interval: Interval) -> dict[str, Figure]:
     """The summary rows ``name``, ``name_low`` and ``name_high``."""
     value, low, high, std_error = astuple(interval)
-    unbounded = Missing("too few draws lie beyond the level to bound it. Use more, or a lower level.")
+    unbounded = Missing("too few draws lie beyond the level to give an interval. Use more draws, or a lower level.")
     return {
         name: Estimate(value, std_error),
         f"{name}_low": low if math.isfinite(low) else unbounded,
@@ -217,7 +219,10 @@ def thin_tail(count: int, level: float) -> str:
     expected = round(count * (1 - level), 6)
     if expected >= _THIN_TAIL:
         return ""
-    return f"Only {expected:.3g} of the {count:,} draws are expected beyond the level, so the tail is poorly known."
+    return (
+        f"Only {expected:.3g} of the {count:,} draws are expected beyond the level, so the tail is poorly known. Use "
+        "more draws."
+    )
 
 
 def levels_table(law: Loss) -> Table:

@@ -53,7 +53,7 @@ def sf_aggregate_scr(charges: Charges, correlation: Annotated[LabelledMatrix, Ma
     """Aggregate stand-alone charges with any correlation matrix, and allocate the total back to them.
 
     The total is the sum of the means plus the square root of x'Cx, where x is the charges less their means. The
-    law's formula has no means. A matrix that is not symmetric or not positive semi-definite is refused.
+    standard formula has no means. A matrix that is not symmetric or not positive semi-definite is refused.
 
     Parameters
     ----------
@@ -133,8 +133,8 @@ def sf_parameters() -> Result:
 
     Tables
     ------
-    parameters: Each figure under both regimes. A bare article is of Delegated Regulation 2015/35. The last column
-        marks a 2027 figure that rests on a secondary source.
+    parameters: Each figure under both regimes. An article with no other source is from Delegated Regulation 2015/35.
+        The last column marks a 2027 figure that rests on a secondary source.
 
     Columns
     -------

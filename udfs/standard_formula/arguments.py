@@ -123,7 +123,7 @@ ROWS = {
             The loss absorbed by technical provisions and by deferred taxes, as negative figures.
     """,
     "ring_fencing": "ring_fencing [Adjustment for ring-fenced funds; amount]: The diversification lost to them.",
-    "warning": "warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.",
+    "warning": "warning [Warnings; text]: Warnings about the inputs or the result; empty if there are none.",
     "notional_mcrs": """
         notional_mcr_non_life [Notional non-life MCR; amount], notional_mcr_life [Notional life MCR; amount]: Those of
             a composite's two activities.

@@ -53,11 +53,11 @@ def asset_list(
     currency: Currency = "EUR",
     valuation_date: Date | None = None,
 ) -> Result:
-    """The holdings as every function takes them, each line with how it was classed and what is in doubt.
+    """The holdings as every function takes them, each line with how it was classed and what should be checked.
 
     It reads S.06.02 by its labels or codes, the tripartite template (TPT) and custodians' lists. A line is classed by
     its CIC, country and currency, unless the column asset_class overrules that. Funds are replaced by their holdings.
-    A line that cannot be charged stops no listing: the table doubts shows all such lines at once.
+    A line that cannot be charged does not stop this function: the output "doubts" shows all such lines at once.
 
     Every function that takes assets reads them in the same way, and also takes the table holdings.
 
@@ -70,7 +70,7 @@ def asset_list(
     priced_on: The basic curve of the reporting currency at the time when the market values were taken.
     curve: The basic curve on which the holdings are to be valued instead.
     currency: The reporting currency, in which all amounts are.
-    valuation_date: Needed to hold a duration against a maturity date, and so to find floaters.
+    valuation_date: Needed to compare a duration with a maturity date, which reveals floating-rate bonds.
 
     Tables
     ------
@@ -83,7 +83,7 @@ def asset_list(
     -------
     name [Name; text], asset_class [Asset class; text], value [Market value; amount], currency [Currency; text],
         issuer [Issuer's group; text], rating [Rating; text], duration [Modified duration (years); small_amount],
-        classed_by [How it was classed; text], doubts [Faults and doubts; text], held_through [Held through; text],
+        classed_by [How it was classed; text], doubts [Errors and warnings; text], held_through [Held through; text],
         source_row [Row of the list; count], portfolio [Portfolio; text],
         spread_duration [Spread duration (years); small_amount], nominal [Nominal; amount], coupon [Coupon; rate],
         maturity [Maturity; general], lgd [Loss given default; amount], pd [Probability of default; rate],
@@ -94,7 +94,7 @@ def asset_list(
         risk_mitigation [Risk-mitigating effect; amount], encumbered [Reinsurer's assets pledged; text],
         netting_set [Netting set; text], strike [Strike; general], underlying_price [Price of the underlying; general],
         underlying_class [Class of the underlying; text], implied_volatility [Volatility; percent],
-        clearing_type [Clearing; text], balance_sheet_item [Row of S.02.01; text], kind [Fault or doubt; text],
+        clearing_type [Clearing; text], balance_sheet_item [Row of S.02.01; text], kind [Kind of finding; text],
         message [What was found; text], lines [Lines; count], swap_tenor [Tenor of the swap (years); general],
         country [Country; text]
 
@@ -104,7 +104,7 @@ def asset_list(
     list_total [Total of the list; amount]: The sum of the values as they were read.
     difference [Difference; amount]: The first less the second, to the cent.
     list_lines [Lines of the list; count], lines [Lines after look-through; count]: How many there are.
-    faults [Lines that cannot be charged; count], doubtful [Lines in doubt; count]: As the table doubts has them.
+    faults [Lines that cannot be charged; count], doubtful [Lines to check; count]: The output "doubts" lists them.
     looked_through [Funds looked through; amount]: The value of the holdings that stem from funds.
     not_looked_through [Funds charged as type 2 equity; amount]: The value of the funds without look-through.
     {warning}
@@ -112,7 +112,7 @@ def asset_list(
         difference.
     """
     if (priced_on is None) != (curve is None):
-        raise InputError("priced_on and curve carry the values from one curve to another. Give both, or neither.")
+        raise InputError("priced_on and curve revalue the assets from one curve to another. Give both, or neither.")
     listed = to_asset_list(assets, funds.look_through, currency, valuation_date, strict=False)
     as_given = float(listed.assets.value.sum())
     if priced_on is not None and curve is not None:
@@ -126,7 +126,9 @@ def asset_list(
     undated = listed.valuation_date is None and any(
         finding.lines.any() for finding in listed.date_findings if finding.is_fault
     )
-    date_doubt = "Some maturities are dates. Add the option valuation_date to check them, and to find floaters."
+    date_doubt = (
+        "Some maturities are dates. Add the option valuation_date to check them, and to find floating-rate bonds."
+    )
     return Result(
         {
             "total": total,

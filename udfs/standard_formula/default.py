@@ -82,7 +82,7 @@ def sf_default_scr(
     diversification [Diversification; amount]: The charge less their sum.
     std_dev [Standard deviation of the type 1 loss; amount]: The standard deviation of the type 1 loss.
     total_lgd [Total loss given default of type 1; amount]: The loss if every counterparty of type 1 defaults.
-    warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.
+    warning [Warnings; text]: Warnings about the inputs or the result; empty if there are none.
     overdue_lgd [Overdue receivables from intermediaries; amount], other_type2_lgd [Other type 2 exposures; amount],
         defaulted_lgd [Defaulted and forborne loans; amount]: The losses given default of type 2.
     """

@@ -126,7 +126,7 @@ def _whole(table: Records, regime: Regime) -> list[tuple[Any, ...]]:
         raise InputError("life_book: rows are missing or added. Give the whole output of SF_LIFE_BOOK, as with A1#.")
     for index, (item, _, _, name, *_) in enumerate(rows):
         if item in _NAMES and name not in _NAMES[item]:
-            raise table.error(index, f"'{name}' is no name of a {item}. Give the output of SF_LIFE_BOOK as it is.")
+            raise table.error(index, f"'{name}' is not the name of a {item}. Give the output of SF_LIFE_BOOK as it is.")
         if item == "regime" and name != regime:
             raise table.error(
                 index, f"the book was shocked under the regime {name}. Give SF_LIFE_BOOK regime={regime}."

@@ -65,9 +65,9 @@ def sf_market_scr(
     Interest rate, equity, property, spread, concentration and currency risk are aggregated with the matrix of the
     interest rate shock that binds. All amounts are in the reporting currency.
 
-    The assets are read as by ASSET_LIST, which shows how each line is classed and lists all lines in doubt. A bond
-    needs a modified duration, or nominal, coupon and maturity (a date, or years); a floater needs its maturity too.
-    Forwards, swaps, futures and options are revalued under each shock.
+    The assets are read as by ASSET_LIST, which shows how each line is classed and lists the lines to check. A bond
+    needs a modified duration, or nominal, coupon and maturity (a date, or years); a floating-rate bond needs its
+    maturity too. Forwards, swaps, futures and options are revalued under each shock.
 
     Parameters
     ----------

@@ -37,7 +37,7 @@ class _MoveColumns(Columns):
         for j, cells in enumerate(records.source.columns):
             if j not in layout.positions.values() and any(map(is_number, cells)):
                 header = quoted(layout.header[j]) if layout.header else "without a header"
-                raise records.source.error(f"the column {header} is no known change. Give {self.describe()}.")
+                raise records.source.error(f"the column {header} is not a known change. Give {self.describe()}.")
         return records
 
 

@@ -57,7 +57,7 @@ def sf_unit_linked_losses(
     interest_up [Loss if interest rates rise; amount], interest_down [Loss if interest rates fall; amount],
         equity_type1 [Loss if equities fall; amount]: The fall of the whole PVFP; negative for a gain.
     {warning}
-    mean_term [Mean term of the charges (years); small_amount]: With it the risk margin runs these losses off.
+    mean_term [Mean term of the charges (years); small_amount]: It sets the run-off of these losses in the risk margin.
     """
     shocked = to_shocked_curves(curves)
     model = build_model(portfolio.assumptions, portfolio.model_points, portfolio.mortality, shocked.curve())

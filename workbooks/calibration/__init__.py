@@ -21,7 +21,7 @@ def build() -> Book:
             "Paste your histories over the samples on Histories and Spread history. Clear any rows left below them.",
             "Review Settings.",
             "Press Run on the xlsolv ribbon. The cells of the long calculations show #N/A until it has finished.",
-            "Read the shocks on Risks, and see on Backtest how each method would have fared in the past.",
+            "Read the shocks on Risks, and see on Backtest how each method would have performed in the past.",
             "On each model's sheet, read the red warnings and the status of each parameter.",
             "Check Validation, Stability and Scenarios, then print Report.",
             "For risk-neutral scenarios, name EIOPA's file on Market data and paste your quotes on Option data. "

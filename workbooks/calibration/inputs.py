@@ -41,7 +41,12 @@ _REVERTING = [
 
 
 def add_settings(book: Book) -> None:
-    sheet = book.sheet("Settings", "Settings", "What is chosen, not estimated", widths={"B": 20, "C": 18})
+    sheet = book.sheet(
+        "Settings",
+        "Settings",
+        "The settings that you choose; the other parameters are estimated",
+        widths={"B": 20, "C": 18},
+    )
     general = [
         Input("data_source", "Source of the histories, shown on the report", SAMPLE_SOURCE),
         Input("regime", "Rules of the standard formula", "current", valid=OneOf("current", "2027")),
@@ -66,7 +71,7 @@ def add_settings(book: Book) -> None:
     ]
     sheet.parameters("B15", "law_options", law, title="One-year risks", prefix="law_")
     cir = [
-        Input("shift", "Lets the short rate fall to minus this; auto lets the fit choose", "auto", PERCENT2),
+        Input("shift", "Allows rates down to minus this; auto lets the fit choose", "auto", PERCENT2),
         Input("lambda", "Market price of risk; negative for a term premium", 0.0, DECIMAL4, Between(-10, 10)),
     ]
     sheet.parameters("B22", "cir_options", [*cir, *_REVERTING], title="CIR short rate", prefix="cir_")

@@ -188,7 +188,7 @@ def _add_fits(report: Sheet) -> None:
         Column("Converged"),
     ]
     headers += [Column(header, INTEGER) for header in ("On a bound", "Weak", "Unidentified")]
-    report.grid("B47", headers, rows, title="The fits, and how many of their figures are in doubt", span=2)
+    report.grid("B47", headers, rows, title="The fits, and how many of their figures are uncertain", span=2)
 
 
 def _add_checks(report: Sheet, verdicts: Block) -> None:
@@ -221,7 +221,7 @@ def _add_checks(report: Sheet, verdicts: Block) -> None:
         for label, call in ({"One-year risks": LAW} | _MODELS).items()
     )
     report.note("B64:I65", "=inputs_line")
-    report.heading("B67", "Doubts", span=8)
+    report.heading("B67", "Warnings", span=8)
     report.note("B68:I77", "=" + warnings)
     report.note(
         "B78", "Each SCR is the one-year 99.5% loss as a share of the price. The bond neither ages nor earns interest."

@@ -128,7 +128,7 @@ def _add_tests(book: Book) -> None:
     sheet.figures(
         "B14", [Figure.declared("ESG_VALIDATE", name, "esg_tests") for name in names], title="Figures", span=4
     )
-    columns, title = ["pair", "exact", "simulated", "std_error"], "Correlations of the yearly surprises"
+    columns, title = ["pair", "exact", "simulated", "std_error"], "Correlations of the yearly changes"
     sheet.labelled("I7", _TESTS("correlations"), "correlations", columns, name="esg_correlations", title=title)
 
     columns = ["asset", "time", "ratio", "std_error", "passed", "exported"]

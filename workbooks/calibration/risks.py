@@ -84,7 +84,7 @@ def add_risks(book: Book) -> Block:
 
 def add_backtest(book: Book) -> Block:
     """Returns the verdicts by kind of risk and method."""
-    about = "Bands of 99% set at each month-end from the past alone. A right band is breached 1% of the time"
+    about = "Bands of 99% set at each month-end from the past alone. A correct band is breached 1% of the time"
     widths = {"B": 12, "C": 20, **dict.fromkeys("DEFGH", 15), "I": 28, "J": 26}
     sheet = book.sheet("Backtest", "Backtest of the one-year risks", about, widths=widths)
     sheet.warnings(
@@ -93,8 +93,8 @@ def add_backtest(book: Book) -> Block:
     methods = _backtest_table(sheet, "B25", "methods", ("kind", *_VERDICT), "All methods")
     sheet.note(
         "B37",
-        "History is the default method, and Plain Student t a yardstick without its refinements. The others are the "
-        "market models, with their robust options.",
+        "History is the default method, and Plain Student t is a benchmark without its refinements. The others are "
+        "the market models, with their robust options.",
     )
     _backtest_table(sheet, "B40", "series", ("factor", *_VERDICT), "Each history")
     detail = book.sheet("Bands", "Bands of the backtest", "Each band, and the change that followed it", freeze="A6")

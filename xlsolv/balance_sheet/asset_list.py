@@ -92,7 +92,10 @@ def asset_list(
         years, date_findings = in_years(columns, valuation_date)
     findings = [*_class_findings(groups, found), *_sign(columns), *_assume(columns, years, derived)]
     findings.append(stale_holdings(columns, valuation_date))
-    grouped = "this holding has no issuer, so its fund is the single name. Its issuer's other lines are not added."
+    grouped = (
+        "this holding has no issuer, so its fund is taken as the single name for concentration risk, and other lines "
+        "of the real issuer are not added to it. Enter the issuer."
+    )
     findings.append(doubt(through.by_target & ~among(columns["portfolio"], ["linked"]), grouped))
 
     def place(index: int) -> str:
@@ -158,7 +161,11 @@ def _sign(columns: Columns) -> list[Finding]:
         fault(
             swap & among(side, ["buyer", "seller"]), "enter the side of a swap as payer or receiver of the fixed rate."
         ),
-        fault(sold & ~derivative & (columns["value"] > 0), "short positions in securities are not covered."),
+        fault(
+            sold & ~derivative & (columns["value"] > 0),
+            "short positions in securities are not covered. Class the amount owed as payable, and enter its loss or "
+            "gain under each shock in the table of effects.",
+        ),
     ]
 
 
@@ -211,11 +218,18 @@ def _assume(columns: Columns, years: FloatArray, derived: BoolArray) -> list[Fin
         doubt(unrated & own, "there is no rating, so this is taken as unrated. Enter its rating, or NR."),
         doubt(
             unnamed & own & ~coins & ~lines_of("property", *classes.DERIVATIVES),
-            "there is no issuer, so the line is a single name by itself. That is too low if the issuer's group has "
-            "other lines: enter it.",
+            "there is no issuer, so the line is a single name by itself. Concentration risk is then too low if the "
+            "issuer's group has other lines. Enter the issuer.",
         ),
-        doubt(at_par, "there is neither a duration nor a nominal, so this bond is taken to stand at par."),
-        doubt(by_term, "there is neither a duration nor a coupon, so the time to maturity is taken as the duration."),
+        doubt(
+            at_par,
+            "there is neither a duration nor a nominal, so this bond is taken to be priced at par. Enter one of them.",
+        ),
+        doubt(
+            by_term,
+            "there is neither a duration nor a coupon, so the time to maturity is taken as the duration. Enter one of "
+            "them.",
+        ),
         doubt(unsecured, "this mortgage is taken as unsecured. Enter the property's adjusted value as collateral."),
     ]
 
@@ -232,10 +246,10 @@ def _fund_doubts(assets: Assets, through: LookedThrough) -> tuple[str, ...]:
     by_target, total = assets.value[through.by_target & own].sum(), assets.value[own].sum()
     unused = ", ".join(through.unused[:5]) + ", ..." * (len(through.unused) > 5)
     doubts = {
-        f"look_through: no line of the assets has the id or name of these funds: {unused}.": bool(unused),
+        f"look_through: no line of the assets has the id or name of these funds: {unused}. Their holdings are not "
+        "used. Check the column fund.": bool(unused),
         f"Funds worth {by_target:,.2f} are taken by their target allocation, or from holdings without an issuer. That "
-        f"is over the {TARGET_ALLOCATION_LIMIT:.0%} of the assets that Art. 84(3) allows.": (
-            by_target > TARGET_ALLOCATION_LIMIT * total
-        ),
+        f"is over the {TARGET_ALLOCATION_LIMIT:.0%} of the assets that Art. 84(3) allows. Give their single holdings, "
+        "with issuers, in look_through.": (by_target > TARGET_ALLOCATION_LIMIT * total),
     }
     return tuple(text for text, found in doubts.items() if found)

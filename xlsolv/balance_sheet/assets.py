@@ -174,7 +174,9 @@ class Assets(Lines):
         if faults:
             first = int(faults[0].lines.argmax())
             others = int(any_line(faults, len(self.value)).sum()) - 1
-            more = f' {_lines(others)} cannot be charged either: ASSET_LIST lists all under "doubts".' * (others > 0)
+            more = f' {_lines(others)} cannot be charged either. ASSET_LIST lists them all in its output "doubts".' * (
+                others > 0
+            )
             raise InputError(f"{self.place(first)}: {faults[0].about(first)}{more}")
         return tuple(map(self._warning, found))
 
@@ -278,7 +280,7 @@ class Assets(Lines):
         groups, first = group_numbers(self.rating.tolist())
         grades = ["NR" if rating is None else letter_grade(str(rating)) for rating in self.rating[first]]
         unknown = np.array([grade is None for grade in grades], dtype=bool)[groups]
-        self.refuse(unknown, lambda i: f"'{self.rating[i]}' is no rating. Enter one such as AA-, Baa2 or NR.")
+        self.refuse(unknown, lambda i: f"'{self.rating[i]}' is not a rating. Enter one such as AA-, Baa2 or NR.")
         return credit_quality_steps(grades)[groups]
 
     def _usual_items(self) -> TextArray:

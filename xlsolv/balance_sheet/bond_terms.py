@@ -71,8 +71,8 @@ def bond_terms(assets: Assets) -> BondTerms:
         assets.lacks(
             "duration",
             sensitive & ~described & ~floating,
-            "Enter its modified duration, or nominal, coupon and maturity. For a floater, enter its maturity and the "
-            "interest_type floating.",
+            "Enter its modified duration, or nominal, coupon and maturity. For a floating-rate bond, enter its "
+            "maturity and the interest_type floating.",
         ),
         assets.lacks("maturity", floating & np.isnan(assets.spread_duration), "Enter it, or its spread_duration."),
         fault(
@@ -83,7 +83,11 @@ def bond_terms(assets: Assets) -> BondTerms:
             at_odds & ~reported,
             lambda i: f"{disagreement(i)} Correct one of them, or enter the interest_type: floating or callable.",
         ),
-        doubt(mispriced & reported, "the value is out of all proportion to the nominal, so only the duration is used."),
+        doubt(
+            mispriced & reported,
+            "the value is out of all proportion to the nominal, so only the duration is used. Give both in the "
+            "reporting currency and in one unit.",
+        ),
         doubt(at_odds & reported, lambda i: f"{disagreement(i)} The first is used, as for a callable bond."),
         *_spread_doubts(assets, debt & untyped & ~described, resets),
     ]
@@ -99,18 +103,18 @@ def _spread_doubts(assets: Assets, by_duration: BoolArray, resets: BoolArray) ->
     return [
         doubt(
             charged & resets,
-            "the duration is far below the maturity, so this is taken as a floater, and its spread risk follows from "
-            "its maturity (Art. 176(2)). Enter its interest_type to settle this.",
+            "the duration is far below the maturity, so this is taken as a floating-rate bond, and its spread risk "
+            "follows from its maturity (Art. 176(2)). Enter its interest_type to confirm or correct this.",
         ),
         doubt(
             charged & ~resets & (assets.duration < least),
-            "the duration is short for the maturity, and is used for spread risk too. That is too low if the coupon "
-            "is variable: enter the interest_type, or the spread_duration.",
+            "the duration is short for the maturity, and is used for spread risk too. Spread risk is then too low if "
+            "the coupon is variable. Enter the interest_type, or the spread_duration.",
         ),
         doubt(
             named,
-            "the name is that of a floater, whose spread risk is too low without its maturity. Enter the maturity, or "
-            "the spread_duration.",
+            "the name suggests a floating-rate bond, whose spread risk is too low without its maturity. Enter the "
+            "maturity, or the spread_duration.",
         ),
     ]
 
@@ -145,4 +149,6 @@ def solve_spreads(owners: IntArray, times: FloatArray, amounts: FloatArray) -> t
         if np.abs(prices - 1).max() < 1e-12:
             return spreads, values
         spreads += np.log(prices) * prices / np.bincount(owners, values * times)
-    raise NumericalError("a bond's value fits no yield. Check the values against nominals, coupons and maturities.")
+    raise NumericalError(
+        "no yield gives the value of one of the bonds. Check the values against nominals, coupons and maturities."
+    )

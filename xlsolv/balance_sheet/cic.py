@@ -66,7 +66,8 @@ PARTICIPATION = Classed(
     "a participation",
     PARTICIPATION_ITEM,
     "this participation is charged as ordinary equity. Class it as strategic_type1 or strategic_type2 if Art. 171 "
-    "holds, and set intragroup to TRUE if Art. 184(2)(b) does. One in a bank may have to be deducted (Art. 68).",
+    "applies, and set intragroup to TRUE if Art. 184(2)(b) applies. A participation in a bank may have to be deducted "
+    "from own funds (Art. 68).",
 )
 SECURITISATION = Classed(
     "securitisation",
@@ -89,7 +90,8 @@ _CLASSES = {
     ),
     "26": Classed(
         "covered_bond", "a covered bond",
-        doubt="CIC 26 is taken as a covered bond of Art. 180(1). Without a special law, it is a corporate_bond.",
+        doubt="CIC 26 is taken as a covered bond of Art. 180(1). If it was not issued under a covered bond law, class "
+        "it as corporate_bond.",
     ),
     "27": Classed("covered_bond", "a covered bond under a special law"),
     "4": FUND,
@@ -108,7 +110,8 @@ _CLASSES = {
     "8": LOAN,
     "84": Classed(
         "mortgage", "a mortgage",
-        doubt="this is taken as a retail mortgage that meets Art. 191. Any other is a loan, with its collateral.",
+        doubt="this is taken as a retail mortgage that meets Art. 191. If it does not, class it as loan and enter its "
+        "collateral.",
     ),
     "86": Classed("policy_loan", "a loan on a policy"),
     "87": LOAN._replace(item="R0250"),
@@ -140,7 +143,7 @@ _OTHER_DERIVATIVES = {
 def by_cic(line: Traits) -> Classed:
     """The class that a line's CIC gives."""
     if not re.fullmatch("([A-Z]{2})?[0-9A-F][1-9]", line.cic):
-        return Classed(None, "", fault=f"'{line.cic}' is no CIC. Enter one such as IT11, or an asset_class.")
+        return Classed(None, "", fault=f"'{line.cic}' is not a valid CIC. Enter one such as IT11, or an asset_class.")
     code = line.cic[-2:]
     category = code[0]
     if code in _CLASSES or category in _CLASSES:

@@ -136,10 +136,15 @@ def _checked(stated: Classed, line: Line) -> Classed:
         stated = stated._replace(item=PARTICIPATION_ITEM if line.related else by_cic.item or stated.item)
         # Such words come from a custodian's column too, where "Real estate" may be a fund and "Cash" a deposit.
         if _plain(line.word) in _VAGUE_WORDS and by_cic.asset_class not in (None, stated.asset_class):
-            return stated._replace(doubt=f"the class overrules the CIC, which says {by_cic.reason}. Check it.")
+            return stated._replace(
+                doubt=f"the class overrules the CIC, which says {by_cic.reason}. Check which of the two is right."
+            )
     favoured = stated.asset_class in ("eea_government", "other_government", "regional_government")
     if favoured and line.country and cic.is_own_currency(line.country, line.currency) is False:
-        return stated._replace(doubt="the currency is not that of the country. Such debt is a corporate_bond.")
+        return stated._replace(
+            doubt="the currency is not that of the country. Such debt is not exempt: class it as corporate_bond, or "
+            "correct the currency."
+        )
     if stated.asset_class == "guaranteed_bond" and line.currency not in EEA_CURRENCIES:
         return stated._replace(doubt="a state's guarantee exempts only debt in the state's own currency. Check it.")
     return stated

@@ -91,7 +91,7 @@ def in_years(columns: Columns, valuation_date: dt.date | None) -> tuple[FloatArr
     perpetual[unknown] = [maturity.year >= _PERPETUAL_YEAR for maturity in given[unknown]]
     resets = doubt(
         perpetual & debt & (columns["duration"] <= LONGEST_RESET) & is_blank(columns["spread_duration"]),
-        "this perpetual has a short duration, which is used for spread risk too. Enter its spread_duration.",
+        "this perpetual bond has a short duration, which is used for spread risk too. Enter its spread_duration.",
     )
     if valuation_date is None:
         reported = needed & debt & ~perpetual & ~no_duration & ~is_blank(columns["cic"])
@@ -121,7 +121,7 @@ def _undated(columns: Columns, needed: BoolArray, debt: BoolArray) -> list[Findi
         fault(needed | floaters, "the maturity is a date. Add the option valuation_date, or enter it in years."),
         doubt(
             short & ~needed & ~floaters,
-            "the spread risk is too low if this is a floater. Add the option valuation_date, so that its maturity "
-            "can be used.",
+            "the spread risk is too low if this is a floating-rate bond. Add the option valuation_date, so that its "
+            "maturity can be used.",
         ),
     ]

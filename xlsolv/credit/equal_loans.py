@@ -85,7 +85,9 @@ class LinearModel:
         return for_loans(Expansion(var, scale * z, es, es_adjustment), n)
 
     def strains(self, n: int) -> list[str]:
-        return ["the loans' own risk outweighs that of the factor"] * (self.std_dev > 0 and 1 - self.rho > n * self.rho)
+        return ["the specific risk of the loans is larger than their systematic risk"] * (
+            self.std_dev > 0 and 1 - self.rho > n * self.rho
+        )
 
     def reference(self, n: int) -> Reference:
         """The exact VaR and ES: the mean loss is normal with variance eta^2 + sigma^2 / n."""

@@ -149,7 +149,7 @@ class GranularLoss:
         if their_part > _PART_OF_LARGE_NAMES * terms.uncertain_var:
             found.append(f"a single name can lose over {_LARGEST_NAME:.0%} of the infinitely granular VaR")
         if moments.total_variance / loans_per_name > moments.total_slope**2:
-            found.append("the names' own risk outweighs that of the factor")
+            found.append("the specific risk of the names is larger than their systematic risk")
         if (book.at_risk & (book.rho > _STEEP_CORRELATION)).any():
             found.append(f"with a correlation above {_STEEP_CORRELATION:.0%} losses come in steps")
         return found

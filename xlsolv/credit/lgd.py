@@ -12,7 +12,7 @@ LEAST_STD = 1e-6
 
 
 def too_dispersed(mean: FloatArray | float, std: FloatArray | float) -> BoolArray:
-    """Where no beta law has these moments: its variance is below mean * (1 - mean)."""
+    """Where no beta distribution has these moments: its variance is below mean * (1 - mean)."""
     return np.asarray((std > 0) & (std * std >= mean * (1 - mean) * (1 - 1e-9)))
 
 
@@ -27,7 +27,7 @@ def beta_shapes(mean: ArrayLike, std: ArrayLike) -> tuple[FloatArray, FloatArray
     """alpha = mean * k and beta = (1 - mean) * k, with k = mean * (1 - mean) / variance - 1."""
     means, stds = np.broadcast_arrays(np.asarray(mean, dtype=float), np.asarray(std, dtype=float))
     if not (stds > 0).all():
-        raise InputError("an LGD without variance has no beta law. Give a standard deviation above 0.")
+        raise InputError("an LGD without variance has no beta distribution. Give a standard deviation above 0.")
     for i in np.flatnonzero(too_dispersed(means, stds))[:1]:
         raise InputError(dispersion_fault(means.flat[i], stds.flat[i]))
     concentration = means * (1 - means) / stds**2 - 1

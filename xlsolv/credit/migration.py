@@ -58,8 +58,8 @@ class Migration:
         matrix, rescaled = rescaled_rows(matrix, labels or [f"state {i + 1}" for i in range(rows)])
         if rows == states and matrix[-1, -1] < 1:
             raise InputError(
-                f"row {rows} of the matrix is taken as default, but names leave it. Make the last column default, "
-                "and its row 0, ..., 0, 1 or absent."
+                f"row {rows} of the matrix is taken as default, but names leave it. Put default in the last column, "
+                "and make its row 0, ..., 0, 1 or leave that row out."
             )
         return cls(np.vstack([matrix[: states - 1], np.eye(states)[-1]]), rescaled)
 
@@ -90,7 +90,9 @@ def transition_frequencies(counts: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The maximum likelihood estimate n_jk / n_j, and its binomial standard error. Every row needs a count."""
     totals = counts.sum(axis=1, keepdims=True)
     if not totals.all():
-        raise InputError(f"no name starts a year in rating {totals.argmin() + 1}. Merge it with a neighbour.")
+        raise InputError(
+            f"no name starts a year in rating {totals.argmin() + 1}. Merge it with the rating above or below."
+        )
     frequencies = counts / totals
     return frequencies, np.sqrt(frequencies * (1 - frequencies) / totals)
 

@@ -73,7 +73,9 @@ def fit_student(returns: ArrayLike) -> StudentFit:
     values = checked_series(returns, "returns", LEAST_RETURNS)
     count = len(values)
     if np.unique(values, return_counts=True)[1].max() >= 0.45 * count:
-        raise NumericalError("about half the returns or more are equal, so no Student law fits. Remove stale prices.")
+        raise NumericalError(
+            "about half the returns or more are equal, so no Student t distribution fits. Remove stale prices."
+        )
 
     def fitted(dof: float) -> tuple[float, float, float]:
         mean, scale = float(np.median(values)), float(values.std())

@@ -51,7 +51,9 @@ class StochasticLgdModel:
     ) -> None:
         self._loan = Portfolio.of(1.0, pd, lgd, rho, lgd_std)
         if not (0 <= systematic <= 1 and 0 <= factor_correlation <= 1 and lgd_std > 0):
-            raise InputError("this model needs an lgd_std above 0, and a share and a correlation from 0 to 1.")
+            raise InputError(
+                "this model needs an lgd_std above 0, and a share and a correlation from 0 to 1. Correct them."
+            )
         self._level, self._quantile, self._paths, self._seed = level, factor_quantile(level), paths, seed
         self._pd, common = pd, systematic * lgd_std**2
         self._gamma = (lgd_std**2 - common) / (lgd * (1 - lgd) - common)

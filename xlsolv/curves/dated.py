@@ -105,7 +105,7 @@ def _anchor(start: dt.date, maturity: Maturity) -> tuple[dt.date, int]:
         return start, round(maturity * 12)
     if abs(maturity * 365 - round(maturity * 365)) < 1e-3:
         return start + dt.timedelta(days=round(maturity * 365)), 0
-    raise InputError(f"the tenor {maturity:.6g} years is no whole number of months or days. Give its maturity date.")
+    raise InputError(f"the tenor {maturity:.6g} years is not a whole number of months or days. Give its maturity date.")
 
 
 def _instruments(payments: list[tuple[int, int, float]], prices: list[float]) -> Instruments:

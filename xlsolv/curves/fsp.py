@@ -24,7 +24,7 @@ _USUAL_ALPHAS = (0.20, 0.11)
 def fsp_alpha(currency: str = "EUR", phase_in_year: int | None = None) -> float:
     """The speed of convergence: 11%, or 40% for SEK. Phased in, it falls linearly from 20% (70%) in 2027 to 2032."""
     if not (len(currency) == 3 and currency.isalpha()):
-        raise InputError(f"the currency '{currency}' is no code of three letters. Write it like EUR or SEK.")
+        raise InputError(f"the currency '{currency}' is not a code of three letters. Write it like EUR or SEK.")
     first, final = _ALPHAS.get(currency.upper(), _USUAL_ALPHAS)
     if phase_in_year is None:
         return final
@@ -66,7 +66,10 @@ def llfr_weights(
     order = np.argsort(as_floats(tenors))
     tenors, weights = as_floats(tenors)[order], as_floats(weights)[order]
     if (weights < 0).any() or not weights.sum() > 0:
-        raise InputError("the LLFR needs a positive weight at the first smoothing point or past it, and none negative.")
+        raise InputError(
+            "the last liquid forward rate needs a positive weight at the first smoothing point or past it, and no "
+            "weight may be negative. Correct the weights."
+        )
     fsp = float(tenors[weights > 0][0]) if fsp is None else fsp
     if fsp not in tenors:
         raise InputError(f"there is no quote at the first smoothing point, {fsp:g} years. Add it, or change fsp.")

@@ -107,9 +107,15 @@ def fit_svensson(
     curve = SvenssonCurve(betas[0], betas[1], betas[2], taus[0], beta3, tau2, compounding)
     doubts = []
     if distinct <= 2 + 2 * humps:
-        doubts.append(f"{distinct} maturities cannot test {2 + 2 * humps} parameters: other curves fit as well.")
+        doubts.append(
+            f"{distinct} maturities cannot test {2 + 2 * humps} parameters: other curves fit equally well. Add more "
+            "maturities."
+        )
     if position.min() == 0 or position.max() == 1:
-        doubts.append("A tau is at its bound, or as near the other as is allowed: do not interpret the parameters.")
+        doubts.append(
+            "A tau is at its bound, or as near the other tau as is allowed. The parameters then have no economic "
+            "meaning, so use only the curve's rates."
+        )
     if max(map(abs, betas)) > 10 * np.abs(rates).max() + 0.01:
         doubts.append("The betas are large and offset each other: do not use the curve outside the fitted maturities.")
     return SvenssonFit(curve, curve.rate(maturities) - rates, tuple(doubts))

@@ -30,7 +30,7 @@ class StepVol:
         if len(self.vols) != len(self.changes) + 1 or not (np.diff(self.changes, prepend=0.0) > 0).all():
             raise InputError("the periods of a volatility must end at rising times above 0. Sort them.")
         if not all(0 <= vol < math.inf for vol in self.vols):
-            raise InputError("a volatility is negative or no number. Give one of at least 0.")
+            raise InputError("a volatility is negative or not a number. Give one of at least 0.")
 
     def at(self, times: ArrayLike) -> FloatArray:
         """At a change, that of the period which ends there."""

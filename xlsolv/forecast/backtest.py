@@ -88,7 +88,9 @@ def backtest_va(
             values[model][i][:, columns] = forecast.values[model]
             widths[model][i][:, columns] = forecast.half_widths[model]
     if given_paths:
-        warnings.append("The network was given the regressors' realised values, so its scores are not a forecast's.")
+        warnings.append(
+            "The network was given the regressors' realised values, so its scores are not those of a real forecast."
+        )
     actual = np.array([history.values[count : count + horizon] for count in counts])
     return Backtest(history, history.months[np.array(counts) - 1], actual, values, widths, trainings, tuple(warnings))
 

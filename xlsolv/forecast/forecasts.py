@@ -30,16 +30,17 @@ HIGHEST_LEVEL = 0.98
 """Sixty errors say nothing of a quantile beyond this."""
 FIRST_MONTH_OF_NEW_RULES = np.datetime64("2027-01")
 NETWORK_ALONE_WARNING = (
-    "In a backtest on EIOPA's history the network alone, boosted or not, had several times the MSE of no change, and "
-    "its intervals were too narrow. Prefer model=auto, and see VA_BACKTEST."
+    "In a backtest on EIOPA's history the network alone, boosted or not, had several times the MSE (mean squared "
+    "error) of assuming no change, and its intervals were too narrow. Prefer model=auto, and see VA_BACKTEST."
 )
 RESPONSE_WARNING = (
-    "The VA's response to the regressors is the network's, not EIOPA's formula. In a backtest on EIOPA's history "
-    "the network alone had several times the MSE of no change, and its response varies severalfold with the seed. "
-    "Try several seeds."
+    "The VA's response to the regressors comes from the neural network, not EIOPA's formula. In a backtest on EIOPA's "
+    "history the network alone had several times the mean squared error of assuming no change. Another seed can give "
+    "a response several times as large. Try several seeds."
 )
 CHANGES_RESPONSE_WARNING = (
-    "The VA's response to the regressors is the network's, not EIOPA's formula, and varies with the seed. Try several."
+    "The VA's response to the regressors comes from the neural network, not EIOPA's formula, and varies with the "
+    "seed. Try several seeds."
 )
 
 
@@ -187,8 +188,8 @@ def dynamic_va(
     changes, network_changes, warnings = {}, {}, list(base.warnings)
     if by_network := [f"'{name}'" for name in checked if name not in by_link]:
         warnings.append(
-            f"No spread is shocked in {', '.join(by_network)}; if one is, name it in the option spreads. "
-            + _response_warning(settings)
+            f"No spread is shocked in {', '.join(by_network)}. If a shocked regressor is a spread, name it in the "
+            "option spreads. " + _response_warning(settings)
         )
     for name, scenario in checked.items():
         shocked = base.network.fit.pipeline.project(va, drivers, horizon, scenario)
@@ -228,11 +229,17 @@ def _network_warnings(run: NetworkRun) -> list[str]:
     warnings = [_outside_warning(run.projection.outside)] if run.projection.outside else []
     mse = run.fit.validation.mse
     if mse["boosted"] > 2 * mse["no_change"]:
-        warnings.append("In the validation months, the boosted network had more than twice the MSE of no change.")
+        warnings.append(
+            "In the validation months, the boosted network had more than twice the mean squared error of assuming no "
+            "change. See VA_BACKTEST before you rely on it."
+        )
     if not backends.is_reproducible():
         warnings.append("TensorFlow was already running on several threads, so a rerun may differ in the last digits.")
     return warnings
 
 
 def _outside_warning(names: Sequence[str]) -> str:
-    return f"The network has not seen such values of {', '.join(names)}, and its response flattens beyond its data."
+    return (
+        f"The network has not seen such values of {', '.join(names)}, and reacts too little to values outside its "
+        "training data."
+    )

@@ -98,7 +98,7 @@ def va_history(dates: DateArray, countries: Sequence[str], va_bp: FloatArray, ca
                 "month before."
             )
         if missing:
-            warnings.append(f"{country}: the month before stands in for {missing}.")
+            warnings.append(f"{country}: the VA of the month before is used for {missing}.")
         kept.append(j)
     return VaHistory(months, tuple(countries[j] for j in kept), values[:, kept], tuple(warnings))
 

@@ -194,7 +194,10 @@ def _doubts_on_spreads(
 ) -> Iterator[str]:
     later = spreads.dates > published
     if not later.any():
-        yield f"The spreads end on {spreads.dates[-1]} and the history on {published}, so there is no day to nowcast."
+        yield (
+            f"The spreads end on {spreads.dates[-1]} and the history on {published}, so there is no day to nowcast. "
+            "Add later spreads."
+        )
     elif (months := (spreads.dates[-1] - published) / np.timedelta64(1, "D") / _DAYS_A_MONTH) > FAR_MONTHS + 0.1:
         yield f"The history is stale: it ends {months:.0f} months before the spreads. Add EIOPA's later publications."
     base, latest = spreads.on(np.array([published])), spreads.on(spreads.dates[-1:])
@@ -203,7 +206,7 @@ def _doubts_on_spreads(
         seen = spreads.dates[np.isfinite(spreads.values[:, j])]
         if not any(link.used[j] for link in links):
             span = f"it runs from {seen[0]} to {seen[-1]}" if len(seen) else "it is empty"
-            yield f"'{name}' is left out, being stale or too short: {span}."
+            yield f"'{name}' is left out, because it is out of date or too short: {span}."
         if not any(link.coefficients[j] for link in links):
             continue
         if np.is_busday(seen, weekmask="Sun").all():
@@ -217,11 +220,17 @@ def _doubts_on_spreads(
                 "last day. Use month-end or daily values, not monthly averages."
             )
         elif base.ages[0, j] > STALE_DAYS:
-            yield f"'{name}' is stale: on {published} its last value was {base.ages[0, j]:.0f} days old."
+            yield (
+                f"'{name}' is stale: on {published} its last value was {base.ages[0, j]:.0f} days old. Add a value "
+                "for that day."
+            )
         if later.any() and latest.ages[0, j] > STALE_DAYS:
             yield f"'{name}' is stale: its last value is {latest.ages[0, j]:.0f} days old. The interval allows for it."
         if len(since) >= _FROZEN_ROWS and np.ptp(since[-2 * _FROZEN_ROWS :]) == 0:
-            yield f"'{name}' may be stale: its last {min(len(since), 2 * _FROZEN_ROWS)} values are all the same."
+            yield (
+                f"'{name}' may be stale: its last {min(len(since), 2 * _FROZEN_ROWS)} values are all the same. Check "
+                "that the series is still updated."
+            )
         usual_move = max(link.spread_deviations[j] for link in links)
         if (np.abs(since - base.values[0, j]) > ABSURD_DEVIATIONS * usual_move).any():
             yield (

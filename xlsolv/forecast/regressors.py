@@ -119,12 +119,14 @@ def align(regressors: Regressors, history: VaHistory, settings: NetworkSettings)
                     f"{needed}. Add the months that it lacks, or {remedy}."
                 )
             if filled:
-                warnings.append(f"'{header}': the last known value stands in for {filled}.")
+                warnings.append(f"'{header}': the last known value is used for {filled}.")
         series = np.column_stack([table[:, indices].mean(axis=1) for indices in members])
         gaps = np.flatnonzero(np.isnan(series).any(axis=1))
         complete_from = gaps[-1] + 1 if len(gaps) else 0
         if complete_from > start + settings.lookback:
-            warnings.append(f"'{name}' starts in {months[complete_from]}, so earlier months are not trained on.")
+            warnings.append(
+                f"'{name}' starts in {months[complete_from]}, so the network is not trained on earlier months."
+            )
         shares = np.array([[(j in indices) / len(indices) for indices in members] for j in used])
         headers = tuple(regressors.columns[j].header for j in used)
         first = start if by_country else complete_from

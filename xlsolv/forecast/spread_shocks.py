@@ -93,8 +93,8 @@ class SpreadResponse:
             )
         if opposed.any():
             warnings.append(
-                f"the network's answer has the opposite sign for {', '.join(countries[opposed])}. The result is that "
-                "of the link to spreads."
+                f"the network's answer has the opposite sign for {', '.join(countries[opposed])}. The result shown "
+                "comes from the regression on spreads."
             )
         if weak.any():
             warnings.append(
@@ -103,7 +103,7 @@ class SpreadResponse:
             )
         if self.others:
             warnings.append(
-                f"the VA follows the spreads alone; the shock to {', '.join(self.others)} is only in the network's "
-                "answer."
+                f"the VA follows the spreads alone; the shock to {', '.join(self.others)} changes only the network's "
+                "answer, which is shown beside the result."
             )
         return warnings

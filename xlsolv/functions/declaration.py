@@ -71,9 +71,12 @@ READING_OPTIONS = (
     Parameter("on", DATE, "Take one day of the first range: a history of curves becomes that day's quotes."),
 )
 RUN_OPTION = Parameter(
-    "run", Choice(("background", "now")), "With now, Excel waits for a heavy call.", default="background"
+    "run",
+    Choice(("background", "now")),
+    "With now, a long calculation starts at once, and Excel waits for it.",
+    default="background",
 )
-_WARNING = Entry("Doubts about the inputs or the result; empty if there are none.", Label.parse("Warnings; text"))
+_WARNING = Entry("Warnings about the inputs or the result; empty if there are none.", Label.parse("Warnings; text"))
 _OPTIONS_HELP = 'Settings, as two columns of names and values or as text such as "name=value; name=value".'
 
 

@@ -41,7 +41,10 @@ def verify(store: RunStore, key: str) -> Verification:
         notes += _changes(manifest, request)
         call = prepare_request(request)
         if call.key != key and not notes:
-            notes.append("Its inputs no longer give its key: code that they name, or the run itself, has changed.")
+            notes.append(
+                "The stored inputs no longer give this run's key. Either the stored run or code that its inputs name "
+                "has changed."
+            )
         before, now = dict(_figures(stored)), dict(_figures(compute(call)))
     except XlsolvError as error:
         return Verification("NOT VERIFIED", [*notes, str(error)])

@@ -103,7 +103,7 @@ def tidy(value: Any) -> Cell:
         return tidy(value.item())
     if isinstance(value, Path | dt.time | dt.timedelta):
         return str(value)
-    raise InputError(f"a {type(value).__name__} is nothing a cell can hold. Pass numbers, text, dates or rows of them.")
+    raise InputError(f"a {type(value).__name__} cannot be held in a cell. Pass numbers, text, dates or rows of them.")
 
 
 def as_rows(value: Any) -> Sequence[Sequence[Any]]:

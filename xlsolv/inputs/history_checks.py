@@ -139,7 +139,8 @@ def doubt_unread_columns(layout: HistoryLayout) -> None:
         cells = [cell for cell in column[:_SAMPLE_ROWS] if not is_missing(cell)]
         if j > min(layout.value_columns) and _are_numbered_labels(cells):
             body.reading.doubts.append(
-                f"{body.argument}: the column {quoted(layout.label(j))} was left out: {quoted(cells[0])} is no number."
+                f"{body.argument}: the column {quoted(layout.label(j))} was left out: {quoted(cells[0])} is not a "
+                "number."
             )
 
 

@@ -116,7 +116,9 @@ class Day(Kind):
             if reading.dates:
                 date = text.dmy if reading.dates == "dmy" else text.mdy
                 if date is None:
-                    raise CellError(f"{quoted(cell)} is no date under dates={reading.dates}. Change one of them.")
+                    raise CellError(
+                        f"{quoted(cell)} is not a valid date with dates={reading.dates}. Change one of them."
+                    )
             elif text.dmy and text.mdy and text.dmy != text.mdy:
                 raise CellError(
                     f"{quoted(cell)} can mean {text.dmy:%d %B %Y} or {text.mdy:%d %B %Y}. "

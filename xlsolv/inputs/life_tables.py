@@ -195,7 +195,7 @@ def _value_columns(block: Block, keys: list[int]) -> dict[int, Measure]:
     unnamed = [j for j in filled if measures[j] is None and any(map(is_number, body.columns[j]))]
     if not unnamed:
         others = ", ".join(quoted(labels[j]) for j in filled if measures[j])
-        note = f" {others} will not do: convert to the probability of dying within the year." if others else ""
+        note = f" {others} cannot be used: convert to the probability of dying within the year." if others else ""
         raise body.error(f"there is no column 'qx' or 'lx'. Give one column one of these headers.{note}")
     found: dict[int, Measure] = {}
     for j in unnamed:

@@ -54,6 +54,6 @@ def _is_sum(value: float, group: FloatArray) -> bool:
 
 def _total_error(body: Grid, i: int) -> InputError:
     return InputError(
-        f"{body.place(i)}: this is a total or an average, which would count twice. Leave it out, or rename it if "
-        "it is none."
+        f"{body.place(i)}: this is a total or an average, which would count twice. Leave it out, or rename it if it "
+        "is an ordinary row."
     )

@@ -178,7 +178,8 @@ class OwnBlock(Block):
         name, lapses = str(policies.product[0]), decrements.lapse_rates
         policies.refuse(
             ~plain | (np.ptp(lapses, axis=1) > 0)[decrements.lapsing],
-            f"the product {name} takes death rates by age alone and one lapse rate. Give it these.",
+            f"the product {name} takes death rates by age alone and one lapse rate. Give a mortality table by age, "
+            "and a single lapse rate.",
         )
         charges = ("premium_loading", "fund_charge", "administration", "policy_expense")
         groups, firsts = alike(policies.basis, policies.mortality_factor, *(getattr(policies, n) for n in charges))

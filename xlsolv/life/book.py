@@ -105,7 +105,7 @@ class Book:
                 figures, remedy = {
                     "policy_year": (
                         np.where(np.isnan(policies.elapsed), np.nan, np.minimum(policy_year, basis.starts[-1])),
-                        "is select. Enter elapsed, the years in force, or issue_date",
+                        "is a select table. Enter elapsed, the years in force, or issue_date",
                     ),
                     "birth_year": (born, "is by generation. Enter birth_date, or the option valuation_date"),
                     "calendar_year": (

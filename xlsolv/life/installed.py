@@ -25,7 +25,9 @@ def find_product(name: str, built_in: Sequence[str] = (BUILT_IN_PRODUCT,)) -> ty
     try:
         product = entry.load()
     except Exception as error:
-        raise InputError(f"the product '{name}' cannot be loaded ({error}). Mend or reinstall its package.") from error
+        raise InputError(
+            f"the product '{name}' cannot be loaded ({error}). Repair or reinstall its package."
+        ) from error
     if not (isinstance(product, type) and issubclass(product, Product)):
-        raise InputError(f"the product '{name}' ({entry.value}) is no subclass of xlsolv.lsmc.Product. Make it one.")
+        raise InputError(f"the product '{name}' ({entry.value}) is not a subclass of xlsolv.lsmc.Product. Make it one.")
     return product

@@ -174,7 +174,10 @@ class Rules:
 
     def __post_init__(self) -> None:
         if not self.lapse_floor <= 1 <= self.lapse_cap:
-            raise InputError("lapse_floor and lapse_cap multiply the lapse rates. Give one up to 1, and one from 1.")
+            raise InputError(
+                "lapse_floor and lapse_cap multiply the lapse rates. Give a lapse_floor of at most 1, and a lapse_cap "
+                "of at least 1."
+            )
 
     @property
     def steps_per_year(self) -> int:

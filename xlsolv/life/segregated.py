@@ -127,4 +127,6 @@ def _default_rate(worth: FloatArray, value: FloatArray) -> FloatArray:
             return rate
         # A path that has converged stays put, so that its result does not depend on the paths beside it.
         rate = rate + np.where(np.abs(gap) < 1e-12, 0.0, gap * price / (surviving * years).sum(axis=0))
-    raise NumericalError("the bonds of a segregated fund fit no yield after the move. Check the size of the move.")
+    raise NumericalError(
+        "no yield gives the value of a segregated fund's bonds after the shock. Check the size of the shock."
+    )

@@ -192,7 +192,10 @@ def leak_share(values: Mapping[str, BlockValue]) -> float:
 
 def leak_doubt(runs: Sequence[Mapping[str, BlockValue]]) -> str:
     worst = max(abs(leak_share(values)) for values in runs)
-    return f"The leak is {worst:.2%} of the assets, above {LEAK_LIMIT:.1%}. Use more paths." * (worst > LEAK_LIMIT)
+    return (
+        f"The leak is {worst:.2%} of the assets, above {LEAK_LIMIT:.1%}: the best estimate and the future profits do "
+        "not add up to the assets. Use more paths." * (worst > LEAK_LIMIT)
+    )
 
 
 def value_book(model: LifeModel, simulation: Simulation = DEFAULT_SIMULATION) -> ValuedBook:

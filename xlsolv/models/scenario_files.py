@@ -49,7 +49,7 @@ def export_scenarios(model: MarketModel, design: ScenarioDesign, path: Path, *, 
 def export_records(blocks: Blocks, identity: Hashable, values: int, path: Path, *, overwrite: bool) -> None:
     """The same for any set of up to so many ``values``. Sets with an equal ``identity`` must be equal."""
     if path.suffix.lower() not in (".csv", ".parquet"):
-        raise InputError(f"'{path.name}' is no CSV or Parquet file. End the name with .csv or .parquet.")
+        raise InputError(f"'{path.name}' is not a CSV or Parquet file. End the name with .csv or .parquet.")
     if values > MAX_VALUES:
         raise InputError(
             f"the file would hold up to {values:,} values, past the limit of {MAX_VALUES:,}. "
@@ -62,7 +62,7 @@ def export_records(blocks: Blocks, identity: Hashable, values: int, path: Path, 
             raise InputError(f"'{path}' is not a file. Choose another name.")
         writable = not path.exists() or bool(path.stat().st_mode & stat.S_IWUSR)
         if not _make_hold(path, blocks, identity, may_replace=overwrite and writable):
-            remedy = "add the option overwrite=TRUE" if writable else "lift its read-only protection"
+            remedy = "add the option overwrite=TRUE" if writable else "remove its read-only protection"
             raise InputError(f"'{path}' exists and holds something else. Choose another name, or {remedy}.")
     except OSError as error:
         raise InputError(

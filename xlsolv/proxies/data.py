@@ -120,7 +120,10 @@ def check_collinearity(data: FittingData) -> list[str]:
             f"the factors {names} are collinear: one is a linear function of the others, so their effects cannot "
             "be told apart. Leave one out, or vary them independently."
         )
-    return [f"The factors {names} are nearly collinear: the proxy holds only where they move together."]
+    return [
+        f"The factors {names} are nearly collinear: the proxy is valid only where they move together. Vary them "
+        "independently, or leave one out."
+    ]
 
 
 def _check_names(names: tuple[str, ...], width: int) -> None:

@@ -55,9 +55,9 @@ def calibrate_risks(
         loadings, explained = dependence.curve_loadings(dependence.changes_over(3, curve))
     else:
         loadings = _borrowed_loadings(curve, others)
-        warnings += ["With fewer than three maturities, the rest of the curve comes from the shipped law."] * bool(
-            curve
-        )
+        warnings += [
+            "With fewer than three maturities, the rest of the curve comes from xlsolv's default calibration."
+        ] * bool(curve)
     names = [*(CURVE_FACTORS if explained else ()), *(history.name for history in rest)]
     measured = dependence.factor_correlations(curve if explained else [], loadings, rest)
     by_name = dict(zip((history.name for history in curve), loadings.round(4).tolist(), strict=True))
@@ -75,14 +75,15 @@ def _doubts(histories: Sequence[RiskHistory]) -> list[str]:
     doubts = []
     if apart := [h.name.removeprefix("yield_") for h in histories if h.kind == "yield" and not h.maturity]:
         doubts.append(
-            f"The law and the SCR leave out the yields {listed(apart)}, whose headers are no maturities. To use them, "
-            "give headers such as 3M, 1Y and 10Y."
+            f"The calibration and the SCR leave out the yields {listed(apart)}, whose headers are not maturities. To "
+            "use them, give headers such as 3M, 1Y and 10Y."
         )
     brief = [history for history in histories if history.years < AMPLE_YEARS - 0.1]
     if short := list(dict.fromkeys("the yields" if h.kind == "yield" else h.name for h in brief)):
         doubts.append(
             f"There are fewer than {AMPLE_YEARS} years of history for {listed(short)}. If those years held no crisis, "
-            "the shocks are too small. Compare them with the shipped law's."
+            "the shocks are too small. Compare them with xlsolv's default calibration, which RISK_CALIBRATE gives "
+            "without any history."
         )
     return doubts
 
@@ -174,7 +175,10 @@ def _completed(
 ) -> FloatArray:
     if unmeasured := [(names[i], names[j]) for i, j in np.argwhere(np.isnan(np.triu(matrix)))]:
         pairs = listed([f"{first} with {second}" for first, second in unmeasured])
-        warnings.append(f"Too few common dates to correlate {pairs}. The shipped law's correlation is used, or zero.")
+        warnings.append(
+            f"Too few common dates to correlate {pairs}. The correlation of xlsolv's default calibration is used, or "
+            "zero if it has none. Give histories that overlap for longer."
+        )
     for i, j in np.argwhere(np.isnan(matrix)):
         matrix[i, j] = other.get(names[i], {}).get(names[j], 0.0)
     return dependence.positive_definite(matrix)

@@ -83,8 +83,8 @@ class RiskHistory:
             raise InputError(f"{self.name} is constant, so it shows no risk. Check the range, or leave it out.")
         if self.kind == "index" and self.values.min() <= 0:
             raise InputError(
-                f"{self.name} is {self.values.min():g} on {self.dates[self.values.argmin()]}, which is no level of an "
-                "index. Give prices or levels, not returns."
+                f"{self.name} is {self.values.min():g} on {self.dates[self.values.argmin()]}, which cannot be the "
+                "level of an index. Give prices or levels, not returns."
             )
 
 

@@ -100,8 +100,9 @@ class RiskLaw:
         if size and roots[0] < 1e-9:
             culprits = ", ".join(self.factors[i] for i in np.argsort(-np.abs(axes[:, 0]))[:3])
             raise InputError(
-                f"the correlations contradict each other, above all those of {culprits}: their matrix is not positive "
-                f"definite. Undo the last change, or multiply all correlations by {0.999 / (1 - roots[0]) - 5e-4:.3f}."
+                f"the correlations contradict each other, especially those of {culprits}: their matrix is not "
+                "positive definite. Undo the last change, or multiply all correlations by "
+                f"{0.999 / (1 - roots[0]) - 5e-4:.3f}."
             )
 
     @cached_property

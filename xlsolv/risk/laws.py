@@ -83,14 +83,16 @@ class StudentLoss:
     def __post_init__(self) -> None:
         _check_spread(self.scale, "scale")
         if not 1 < self.dof < math.inf:
-            raise InputError(f"a Student law with {self.dof:g} degrees of freedom has no mean. Use more than 1.")
+            raise InputError(
+                f"a Student t distribution with {self.dof:g} degrees of freedom has no mean. Use more than 1."
+            )
 
     @classmethod
     def from_std_dev(cls, mean: float, std_dev: float, dof: float) -> "StudentLoss":
         """The law with this standard deviation, which is scale * sqrt(dof / (dof - 2))."""
         if not dof > 2:
             raise InputError(
-                f"a Student law with {dof:g} degrees of freedom has no standard deviation. Use more than 2."
+                f"a Student t distribution with {dof:g} degrees of freedom has no standard deviation. Use more than 2."
             )
         return cls(mean, std_dev * math.sqrt((dof - 2) / dof), dof)
 
@@ -140,7 +142,7 @@ def _distorted_mean(exceedance: Callable[[FloatArray], FloatArray], distortion: 
     total = float(integrand.sum()) * step
     if integrand[-1] > 1e-9 * max(total, 1.0):
         raise NumericalError(
-            f"the {distortion.family} distortion with aversion {distortion.aversion:g} gives this law's tail so much "
-            "weight that the measure is infinite or beyond calculation. Lower the aversion."
+            f"the {distortion.family} distortion with aversion {distortion.aversion:g} gives the tail of this "
+            "distribution so much weight that the measure is infinite or beyond calculation. Lower the aversion."
         )
     return total

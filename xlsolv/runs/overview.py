@@ -40,7 +40,9 @@ def stored_line(store: RunStore, key: str) -> RunLine:
     except StoreError as error:
         return RunLine(key, "", "unreadable", None, "", None, str(error))
     except (KeyError, ValueError, TypeError, AttributeError):
-        return RunLine(key, "", "unreadable", None, "", None, "Its manifest has been changed.")
+        return RunLine(
+            key, "", "unreadable", None, "", None, "Its manifest, the file that describes the run, has been changed."
+        )
 
 
 def _job_line(job: Job) -> RunLine:

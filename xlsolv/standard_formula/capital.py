@@ -148,9 +148,15 @@ def solvency_capital(
     if adjustments.lac_tp is not None:
         lac_tp = abs(adjustments.lac_tp)
         if lac_tp > max(provisions.discretionary, 0.0):
-            warnings.append("lac_tp is more than the discretionary benefits, which are its limit (Art. 206(1)).")
+            warnings.append(
+                "lac_tp is more than the discretionary benefits, which are its limit (Art. 206(1)). Lower it, or "
+                "clear it to have it calculated."
+            )
     elif lac_tp < absorbable:
-        warnings.append(f"lac_tp is cut from {shown(absorbable)} to {shown(lac_tp)}, all discretionary benefits.")
+        warnings.append(
+            f"lac_tp is cut from {shown(absorbable)} to {shown(lac_tp)}, because technical provisions cannot absorb "
+            "more than the future discretionary benefits (Art. 206(1))."
+        )
     if lac_tp > before.scr:
         raise InputError(f"lac_tp is {shown(lac_tp)}, more than the modules' {shown(before.scr)}. Check its unit.")
 
@@ -158,7 +164,10 @@ def solvency_capital(
     lac_dt, tax_doubts = _absorbed_by_taxes(loss, adjustments)
     warnings += tax_doubts
     if before.scr and not operational.scr:
-        warnings.append("Operational risk is zero, since no premiums, provisions or linked expenses are given.")
+        warnings.append(
+            "Operational risk is zero, since no premiums, provisions or linked expenses are given. Enter them in "
+            "figures."
+        )
     reliefs = (0.0 - lac_tp, 0.0 - lac_dt)
     additions = (adjustments.ring_fencing, adjustments.add_on)
     return Capital(before, after, intangibles, operational, *reliefs, *additions, tuple(warnings))
@@ -215,7 +224,7 @@ def unclaimed_relief(deferred_tax: float, stated: Collection[str]) -> str:
         return ""
     return (
         f"The deferred tax liability of {shown(deferred_tax)} absorbs no loss, so the SCR may be too high. Enter "
-        "future_profits, as 0 to count the liability alone, or lac_dt as 0 to claim nothing."
+        "future_profits: with 0, only the liability counts. To claim no loss absorption, enter lac_dt as 0."
     )
 
 

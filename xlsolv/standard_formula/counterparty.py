@@ -127,7 +127,7 @@ def exposures(
         doubt(
             banks & said_unrated,
             "this unrated counterparty is taken as a bank that meets its capital requirements, with a probability of "
-            "default of 0.5% (Art. 199). Enter the issuer_type: bank, or other for 4.2%.",
+            "default of 0.5% (Art. 199). Enter the issuer_type: bank to confirm this, or other, which gives 4.2%.",
         ),
         doubt(
             said_unrated & ~banks & among(assets.issuer_type, [None, "insurer"]),
@@ -136,8 +136,8 @@ def exposures(
         ),
         doubt(
             in_scope & assets.is_in("cash") & is_deposit,
-            "cash is what can be drawn at once. Class a deposit with a term as term_deposit, which bears spread and "
-            "concentration risk.",
+            "only money that can be drawn at once counts as cash. Class a deposit with a term as term_deposit, which "
+            "bears spread and concentration risk.",
         ),
         doubt(
             (assets.lgd > 0) & (assets.lgd <= 1) & (assets.lgd < assets.value / 10),

@@ -31,8 +31,9 @@ def check_consistency(insurer: Insurer, provisions: BestEstimates) -> None:
         "there are health provisions, but no charge for them. Enter health, or give its volumes and losses.": (
             (provisions.health or provisions.non_life_health) and not has_health
         ),
-        "health is entered, and the tables that give it too. Clear one of the two.": figures.health and insurer.health,
-        "non_life is entered, and the tables that give it too. Clear one of the two.": (
+        "health is entered as a figure, and its tables are filled in too. Clear one of the two.": figures.health
+        and insurer.health,
+        "non_life is entered as a figure, and its tables are filled in too. Clear one of the two.": (
             figures.non_life and insurer.non_life
         ),
         "tax_basis_net_assets is given without tax_rate. Enter the rate.": (
@@ -113,7 +114,7 @@ def doubts(insurer: Insurer, provisions: BestEstimates, modules: Modules, margin
         "of its assets and cash flows, or enter ring_fencing.": (
             regime == "current" and sheet.discounting.ma and unfenced.any() and not adjustments.ring_fencing
         ),
-        "No deferred tax is computed, since tax_basis_net_assets is not given.": (
+        "No deferred tax is computed, since tax_basis_net_assets is not given. Enter it in figures.": (
             adjustments.tax_rate and figures.tax_basis_net_assets is None
         ),
         f"The assets hold reinsurance of {shown(recoverables)}, but nothing is ceded, so the MCR is on gross "
@@ -125,10 +126,11 @@ def doubts(insurer: Insurer, provisions: BestEstimates, modules: Modules, margin
         f"The reinsurer '{min(insurer.recoveries.keys() - reinsurers, default='')}' relieves life losses but is not "
         "among the assets, so its default risk is missing. Add a line of the class reinsurance, even with a value "
         "of 0.": insurer.recoveries.keys() - reinsurers,
-        "lac_tp names no risk, so the risk margin takes it from all risks alike. To be exact, clear it and enter what "
-        "each loss has absorbed.": adjustments.lac_tp and modules.gross["market"] > 0.1 * life.scr > 0,
-        "linked_non_unit has no term, so the risk margin runs the lapse risk of these profits off with the other cash "
-        "flows. Give run_off, or replace linked_non_unit by the charges as cash flows.": (
+        "lac_tp is entered as one total, so the risk margin deducts it from all risks alike. For an exact figure, "
+        "clear it and enter the amount absorbed beside each loss.": adjustments.lac_tp
+        and modules.gross["market"] > 0.1 * life.scr > 0,
+        "linked_non_unit has no term, so in the risk margin the lapse risk of these profits follows the run-off of "
+        "the other cash flows. Give run_off, or replace linked_non_unit by the charges as cash flows.": (
             figures.linked_non_unit < 0
             and life.charge("lapse")
             and not (has_run_off or among(sheet.liabilities.business, ["linked"]).any())
@@ -136,11 +138,12 @@ def doubts(insurer: Insurer, provisions: BestEstimates, modules: Modules, margin
         f"transitional_deduction exceeds the risk margin by {shown(figures.transitional_deduction - margin)}. EIOPA's "
         "guidelines take that excess off the provisions of the linear MCR. It is not taken off here, so the MCR may be "
         "too high.": figures.transitional_deduction > margin,
-        "A model's policies have no run-off of their own, so their risk margin follows the cash flows. Give run_off.": (
+        "The modelled policies have no run-off of their own, so their risk margin follows the run-off of the "
+        "liabilities' cash flows. Give run_off.": (
             not has_run_off and any(not model.run_off for model in insurer.models)
         ),
-        f"Without the units, the best estimate is {shown(owed)} against assets of {shown(held)}. Check that all "
-        "tables are in the same unit, and that payments are positive.": (
+        f"Without the unit-linked funds, the best estimate is {shown(owed)} against assets of {shown(held)}. Check "
+        "that all tables are in the same unit, and that payments are positive.": (
             not -assets <= owed <= 3 * assets or 0 < owed < held / 200
         ),
         f"Life risk is {shown(life.scr)} and the risk margin {shown(margin)}, against assets of {shown(assets)}. "

@@ -62,7 +62,7 @@ def stress_scenarios(
     gross, absorbed = dict.fromkeys(stresses, 0.0), dict.fromkeys(stresses, 0.0)
     for row in counted_losses(losses, selective):
         if row.risk not in gross:
-            raise InputError(f"'{row.risk}' is no stress of this module. {suggest(row.risk, stresses)}")
+            raise InputError(f"'{row.risk}' is not a stress of this module. {suggest(row.risk, stresses)}")
         gross[row.risk] += row.loss
         absorbed[row.risk] += row.absorbed
     return {risk: Scenario(liability_rise=gross[risk], absorbed=absorbed[risk]) for risk in stresses}

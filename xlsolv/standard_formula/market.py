@@ -192,7 +192,7 @@ def _offset_doubt(charge: float, by_currency: dict[str, dict[str, Scenario]]) ->
         return ()
     return (
         "An interest rate gain in one currency does not offset a loss in another. If it did, the interest charge "
-        f"would be {other:,.2f}. Set offset_currencies to TRUE or FALSE to settle this.",
+        f"would be {other:,.2f}. Set offset_currencies to TRUE or FALSE to confirm your choice.",
     )
 
 
@@ -215,10 +215,13 @@ def _doubts(sheet: SheetWithEffects, regime: Regime) -> tuple[str, ...]:
             regime == "2027" and any(curves.has_current_shocks for curves in discounting.curves.values())
         ),
         SHOCKS_OF_2027_DOUBT: regime == "current" and any(c.has_2027_shocks for c in discounting.curves.values()),
-        "Policyholders are taken to bear every loss on the linked assets. Give linked_loss_share for the charges "
-        "that the insurer would lose.": sheet.linked_loss_share is None and sheet.assets.linked.any(),
-        "The MA is not used, since no cash flow has the measure ma.": discounting.ma and "ma" not in measures,
-        "The transitional rate is not used, since no cash flow has a transitional measure.": (
+        "Policyholders are taken to bear every loss on the linked assets. If the insurer would lose future charges, "
+        "give its share of the loss as linked_loss_share.": sheet.linked_loss_share is None
+        and sheet.assets.linked.any(),
+        "The MA is not used, since no cash flow has the measure ma. Enter ma in the column measure of the matched "
+        "cash flows.": discounting.ma and "ma" not in measures,
+        "The transitional rate is not used, since no cash flow has a transitional measure. Enter transitional or "
+        "va_transitional in the column measure.": (
             discounting.transitional_adjustment and not measures & {"transitional", "va_transitional"}
         ),
         f"No asset is in the reporting currency, {discounting.currency}. Set the option currency if it is another.": (

@@ -69,7 +69,9 @@ def minimum_requirements(
     by_activity = _added_up(volumes)
     segments = _added_up(row._replace(activity="non_life") for row in volumes)
     if figures.mcr_non_life and volumes:
-        raise InputError("mcr_non_life is entered, and the segments that give it too. Clear one of the two.")
+        raise InputError(
+            "mcr_non_life is entered as a figure, and its segments are filled in too. Clear one of the two."
+        )
     non_life = sum(row.linear(regime) for row in segments) if volumes else figures.mcr_non_life
     whole = minimum_capital(scr, retained, figures.mcr_floor, figures.capital_at_risk, non_life, regime)
     notional = {}
@@ -113,7 +115,9 @@ def _added_up(volumes: Iterable[McrVolume]) -> tuple[McrVolume, ...]:
     totals: dict[tuple[str, str], tuple[float, float]] = {}
     for row in volumes:
         if row.segment not in MCR_FACTORS:
-            raise InputError(f"'{row.segment}' is no segment of Annex XIX. {suggest(row.segment, tuple(MCR_FACTORS))}")
+            raise InputError(
+                f"'{row.segment}' is not a segment of Annex XIX. {suggest(row.segment, tuple(MCR_FACTORS))}"
+            )
         provisions, premiums = totals.get((row.segment, row.activity), (0.0, 0.0))
         totals[row.segment, row.activity] = (provisions + row.best_estimate, premiums + row.premiums)
     return tuple(

@@ -68,7 +68,10 @@ def _missing_perils(exposed: Sequence[str], entered: Collection[str]) -> tuple[s
     perils = [peril for segment, peril in _OWN_PERIL.items() if segment in exposed and peril not in entered]
     if not perils or "catastrophe" in entered:
         return ()
-    return (f"The segments bear perils that have no loss: {', '.join(perils)}. Enter each, as 0 if it costs nothing.",)
+    return (
+        f"The segments are exposed to perils for which no loss is entered: {', '.join(perils)}. Enter the loss of "
+        "each, or 0 if there is none.",
+    )
 
 
 def negative_losses(losses: Sequence[LifeLoss], risks: Iterable[str]) -> tuple[str, ...]:

@@ -69,7 +69,9 @@ def premium_reserve_risk(
     rows = defaultdict(list)
     for row in volumes:
         if row.segment not in segments:
-            raise InputError(f"'{row.segment}' is no segment of this module. {suggest(row.segment, tuple(segments))}")
+            raise InputError(
+                f"'{row.segment}' is not a segment of this module. {suggest(row.segment, tuple(segments))}"
+            )
         rows[row.segment].append(row)
     risks = tuple(_segment_risk(segment, rows[name], regime) for name, segment in segments.items() if name in rows)
     deviations = dict.fromkeys(segments, 0.0) | {risk.segment: risk.sigma * risk.volume for risk in risks}
@@ -132,8 +134,8 @@ def _doubts(segment: Segment, rows: Sequence[SegmentVolume], regime: Regime) -> 
         f"The premiums of {segment.name} are negative, and count as zero.": (
             sum(row.premiums for row in rows) < 0 and not _measures(rows)[0]
         ),
-        f"From 2027 {segment.name} has the factor for non-proportional reinsurance only with such cover, and none is "
-        "assumed. Enter yes or no in the column non_proportional.": (
+        f"From 2027 {segment.name} gets the adjustment factor for non-proportional reinsurance only if it has such "
+        "cover, and none is assumed. Enter yes or no in the column non_proportional.": (
             regime == "2027" and unsettled and _measures(rows)[0]
         ),
     }

@@ -47,7 +47,8 @@ class Sensitivity:
             raise InputError(
                 f"no government bond has the country {self.country}. Check it, or give the assets a column country."
                 if self.government_spread
-                else "a country is named, but only a government_spread goes by country. Enter it, or clear the country."
+                else "a country is named, but only a government_spread can apply to one country. Enter one, or clear "
+                "the country."
             )
         foreign = set(assets.currencies) - {discounting.currency}
         return Move(

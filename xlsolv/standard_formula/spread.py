@@ -39,7 +39,7 @@ def spread_stress(
     ``step`` is 0 to 6, or ``UNRATED_STEP``. Durations below one year count as one, and no bond loses more than all.
     """
     if bond_class not in _SCALES:
-        raise InputError(f"'{bond_class}' is no class of bond. {suggest(bond_class, _SCALES)}")
+        raise InputError(f"'{bond_class}' is not a class of bond. {suggest(bond_class, _SCALES)}")
     durations, steps = np.broadcast_arrays(np.asarray(duration, dtype=float), np.asarray(step))
     if not (durations >= 0).all() or not np.isin(steps, range(UNRATED_STEP + 1)).all():
         raise InputError("a duration is negative or missing, or a credit quality step is not 0 to 6. Correct it.")
@@ -66,8 +66,8 @@ def spread_findings(assets: Assets, regime: Regime) -> list[Finding]:
         ),
         doubt(
             rated & assets.is_in("sts_non_senior") & (assets.step == UNRATED_STEP),
-            "an unrated non-senior STS position takes step 5 of the senior table, as Art. 178(6) is worded. That is "
-            "less than for one rated BB. For step 5 of its own table, enter the rating B.",
+            "as Art. 178(6) is worded, an unrated non-senior STS position takes step 5 of the senior table. Its "
+            "charge is then lower than if it were rated BB. To use step 5 of the non-senior table, enter the rating B.",
         ),
     ]
 

@@ -147,7 +147,8 @@ class WhatIf:
             "Bonuses given as cash flows do not react.": markets and flows.discretionary.any(),
             "Cash flows are interpolated between their lapse stresses.": change.lapses and has_lapses,
             "No input depends on lapse rates.": change.lapses and not (has_lapses or self.book or self.linked),
-            "Linked profits are a fixed figure.": (markets or change.lapses) and self.insurer.figures.linked_non_unit,
+            "The future profits of linked business are not recalculated.": (markets or change.lapses)
+            and self.insurer.figures.linked_non_unit,
             "Bonuses can absorb no more of the SCR.": 0 < bonuses == -capital.lac_tp,
         }
         return " ".join(note for note, applies in notes.items() if applies)

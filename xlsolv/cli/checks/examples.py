@@ -31,7 +31,7 @@ def _examples() -> Finding:
                 failures.append(str(error))
     if failures:
         return Finding("FAILED", f"{len(failures)} failed, first {failures[0]}", REINSTALL)
-    detail = f"{len(functions()) - len(unavailable)} ran, and their kernels are compiled"
+    detail = f"{len(functions()) - len(unavailable)} ran, and their numerical code is compiled"
     if unavailable:
         return Finding("note", f"{detail}; an optional package is missing for {', '.join(unavailable)}")
     return Finding("ok", detail)

@@ -41,7 +41,11 @@ def _addin() -> Finding:
         return Finding("FAILED", f"Excel loads {len(copies)} copies" if copies else "Excel does not load it", _REGISTER)
     (path,) = copies
     if not path.is_file():
-        return Finding("FAILED", f"'{path}' is missing", f"{_REGISTER}. If it goes again, a virus scanner takes it.")
+        return Finding(
+            "FAILED",
+            f"'{path}' is missing",
+            f"{_REGISTER}. If the file disappears again, a virus scanner is removing it.",
+        )
     disabled = windows.read_key(rf"{_USER}\Excel\Resiliency\DisabledItems").values()
     if any(isinstance(item.data, bytes) and ADDIN_FILE.encode("utf-16-le") in item.data.lower() for item in disabled):
         return Finding(

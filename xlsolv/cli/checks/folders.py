@@ -53,6 +53,6 @@ def _computing() -> Finding:
         with configured_cluster():
             list(map_blocks(abs, [-1, -2]))
     except XlsolvError as error:
-        return Finding("FAILED", "work cannot be handed out", str(error))
+        return Finding("FAILED", "calculations cannot be sent to other processes", str(error))
     scheduler = os.environ.get("XLSOLV_SCHEDULER", "").strip()
     return Finding("ok", f"on the cluster at {scheduler}" if scheduler else f"on {threads} threads")

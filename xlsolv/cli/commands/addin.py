@@ -33,7 +33,7 @@ def _build(arguments: argparse.Namespace) -> int:
 
     target: Path = arguments.out / ADDIN_FILE if arguments.out.is_dir() else arguments.out
     if target.suffix.lower() != ".xlam":
-        raise InputError(f"'{target}' is no name for an add-in. End it in {ADDIN_FILE}.")
+        raise InputError(f"'{target}' is not a valid name for the add-in. End it in {ADDIN_FILE}.")
     content = build_addin(arguments.python)
     target.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(target, content)

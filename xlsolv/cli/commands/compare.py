@@ -11,7 +11,7 @@ def add_parser(commands: Any) -> None:
     parser = commands.add_parser(
         "compare",
         help="explain the change between two workbooks of one template",
-        description="Walk from one workbook's headline figures to another's, one group of inputs at a time. "
+        description="Explain the change in two workbooks' headline figures, one group of inputs at a time. "
         "The steps are printed, and written to a new workbook with a waterfall chart.",
     )
     parser.add_argument("old", type=Path, metavar="OLD", help="the earlier workbook")

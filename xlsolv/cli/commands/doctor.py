@@ -1,4 +1,4 @@
-"""``xlsolv doctor``: check each link of an installation, and say how to mend it."""
+"""``xlsolv doctor``: check each link of an installation, and say how to repair it."""
 
 import argparse
 from typing import Any
@@ -10,12 +10,13 @@ _PARTS = (*_USUAL_PARTS, "examples")
 
 
 def add_parser(commands: Any) -> None:
-    parser = commands.add_parser("doctor", help="check the installation and say how to mend it")
+    parser = commands.add_parser("doctor", help="check the installation and say how to repair it")
     parser.add_argument(
         "parts",
         nargs="*",
         metavar="PART",
-        help="python, folders and excel by default; examples runs every function's example, which compiles the kernels",
+        help="python, folders and excel by default; examples runs every function's example, which compiles the "
+        "numerical code",
     )
     parser.set_defaults(handler=_doctor)
 

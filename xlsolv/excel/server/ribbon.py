@@ -36,7 +36,8 @@ _IMPORT_OPTIONS = Parameters(
     *(Field(option.name, option.kind, required=False) for option in READING_OPTIONS if isinstance(option.kind, Kind)),
 )
 _EXCELS_OWN_ERRORS = {
-    "#SPILL!": "The result is a table, and cells in its way are not empty or it stands in an Excel table. Make room.",
+    "#SPILL!": "The result is a table, but cells in its way are not empty, or it is inside an Excel table. Clear those "
+    "cells, or move the formula.",
     "#NAME?": "Excel does not know a name in this formula. If the formula shows the path of xlsolv.xlam, press Relink. "
     "In a template, enable macros; if the formula shows _xlfn., it needs Microsoft 365 or Excel 2024. "
     "Otherwise check the spelling under Help.",

@@ -74,7 +74,9 @@ def transplant(book: Workbook, name: str, source: Target, cells: Mapping[Positio
         header = [str(label) for label in rows.pop(0)] if target.table and target.table.header_rows else None
         named = Calculation(book).find(target.defined.formula, target.defined.sheet) if target.defined else None
         if place(replace(target, area=named.area) if isinstance(named, Reference) else target, header, rows):
-            raise InputError(f"Formulas take the rows of {target.name} one by one, and belong to its length.")
+            raise InputError(
+                f"Formulas take the rows of {target.name} one by one, so its number of rows cannot change without them."
+            )
         cells = {at: cell for at, cell in cells.items() if isinstance(cell, TypedFormula)}
     else:
         cells = dict.fromkeys(typed_cells(target.sheet, target.area)) | dict(cells)

@@ -86,7 +86,7 @@ def walk_between(old_path: Path, new_path: Path) -> Walk:
         cause = of_saved_results(new, last)
         changes = [Change(what, after, before) for what, before, after in cause.changes]
         walk.steps.append(Step(f"{new.name} as it was saved: {cause.name}", saved[1], changes))
-        walk.warnings.append(f"'{new.name}' does not calculate to the figures that it shows. Run it again.")
+        walk.warnings.append(f"'{new.name}' shows other figures than its inputs give. Run it again.")
     elif saved[1] and walk.steps:
         final = walk.steps.pop()
         walk.steps.append(Step(final.name, saved[1], final.changes, final.remarks))

@@ -45,8 +45,8 @@ _ENTRY_CELLS = 40
 """Whatever is remembered takes the memory of about so many cells, besides its own."""
 _MANY_FORMULAS = 64
 _INTERSECTION_NOTE = (
-    "this is no array formula, so of a range in place of one value it takes only the cell in its own row or column, "
-    "as Excel would. If it is meant for every cell, write it as an array formula or with SUMPRODUCT."
+    "this is not an array formula, but it has a range where one value is expected. As in Excel, only the cell in its "
+    "own row or column is used. If it is meant for every cell, write it as an array formula or with SUMPRODUCT."
 )
 
 
@@ -266,7 +266,8 @@ class Calculation:
                 return
         path = " > ".join(task.place for task in [chain[-1], *chain[:8]])
         self._finish(
-            chain[-1], Fault("#REF!", f"the formula depends on itself ({path}). Break the circle.", fatal=True)
+            chain[-1],
+            Fault("#REF!", f"the formula depends on itself ({path}). Remove the circular reference.", fatal=True),
         )
 
     def _evaluate(self, task: Task) -> Value:
@@ -361,6 +362,6 @@ class _WhatIf(Calculation):
         outer: Calculation = self
         while isinstance(outer, _WhatIf):
             if outer._table and outer._table.place == task.place:
-                return Fault("#REF!", "the data table depends on itself. Break the circle.", fatal=True)
+                return Fault("#REF!", "the data table depends on itself. Remove the circular reference.", fatal=True)
             outer = outer._parent
         return super()._data_table(task)

@@ -48,7 +48,7 @@ def _arithmetic(operation: Callable[[float, float], float], left: Scalar, right:
     except OverflowError:
         result = math.inf
     if isinstance(result, complex) or not math.isfinite(result):
-        raise fail("#NUM!", "the result is too large, or no real number.")
+        raise fail("#NUM!", "the result is too large, or is not a real number.")
     # Excel has no numbers below 2.2e-308.
     return result if abs(result) >= sys.float_info.min else 0.0
 

@@ -50,7 +50,7 @@ def placed(task: Task, result: Value, grid: Grid, filled_cells: int) -> tuple[Ar
     if not task.spills:
         cut = task.calls_xlsolv and (wanted.height > fixed.height or wanted.width > fixed.width)
         remark = f"the result has {size}, but only {fixed.text()} shows it."
-        remark += " Enter the formula anew in Excel, so that it spills."
+        remark += " Enter the formula again in Excel, so that it spills."
         return fixed, stretched(rows, fixed.height, fixed.width, PADDING), remark if cut else None
     if wanted.size == 1:
         return wanted, rows, None
@@ -74,5 +74,7 @@ def _stored(item: Scalar, task: Task) -> Scalar:
     if not isinstance(item, ErrorCell) or item is DELIBERATE:
         return 0.0 if item is None else item
     if not isinstance(item, Fault):
-        return Fault(item.code, f"the formula, or a cell that it reads, holds {item.code}. Mend that.", task.place)
+        return Fault(
+            item.code, f"the formula, or a cell that it reads, holds {item.code}. Correct that error.", task.place
+        )
     return item if item.origin else replace(item, origin=task.place)

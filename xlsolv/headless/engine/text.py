@@ -78,7 +78,7 @@ def _number_value(text: Scalar, decimal_mark: Scalar = None, group_mark: Scalar 
     whole, _, fraction = plain.partition(mark or ".")
     number = number_in_text((whole.replace(group, "") + "." * bool(fraction) + fraction) or "0")
     if number is None or (mark and mark == group):
-        raise fail("#VALUE!", f"the text '{plain}' is no number.")
+        raise fail("#VALUE!", f"the text '{plain}' is not a number.")
     return number
 
 

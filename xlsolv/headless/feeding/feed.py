@@ -49,7 +49,9 @@ def feed(book: Workbook, settings: Sequence[tuple[str, Cell | Path]], read: Sequ
             target = find_target(book, name)
             if position := calculated_cell(book, Reference(target.sheet, target.area)):
                 cell = qualified(target.sheet.name, address(position))
-                raise InputError(f"{cell} is calculated by a formula, and is no input. Set what it depends on.")
+                raise InputError(
+                    f"{cell} is calculated by a formula, and is not an input. Set the inputs that it depends on."
+                )
             fed.lines.append(f"{name} = {_feed(target, str(value) if isinstance(value, Path) else value, reading)}")
         except InputError as error:
             raise InputError(f"--set {name}: {_for_command_line(str(error))}") from None

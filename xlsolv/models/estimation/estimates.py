@@ -114,7 +114,7 @@ def describe_doubts(estimates: dict[str, ParameterEstimate]) -> list[str]:
     """One sentence for each kind of doubt."""
     sentences = {
         "on a bound": "On a bound: {}. A limit of the search sets this value, not the history.",
-        "not identified": "Not identified: {}. Other values fit the history as well.",
+        "not identified": "Not identified: {}. Other values fit the history equally well, so do not rely on these.",
         "weakly identified": "Weakly identified: {}. The history says little about these figures.",
     }
     named = {status: [name for name, e in estimates.items() if e.status == status] for status in sentences}

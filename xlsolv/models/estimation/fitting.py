@@ -133,7 +133,9 @@ def climb_from(likelihood: Likelihood[Model], starts: FloatArray, iterations: in
 def describe(likelihood: Likelihood[Model], summits: Summits) -> Fit[Model]:
     """The fit at the highest of ``summits``."""
     if not np.isfinite(summits.values).any():
-        raise NumericalError("the likelihood has no finite value at any start. Check the history's units and dt.")
+        raise NumericalError(
+            "the likelihood has no finite value at any start of the search. Check the history's units and dt."
+        )
     groups = _groups(summits)
     best = groups[0][0]
     point, converged = summits.points[best], bool(summits.converged[best])

@@ -96,7 +96,7 @@ def _log_returns(prices: FloatArray) -> FloatArray:
     if step > spread > 0:
         raise InputError(f"the values look like returns, not prices. {remedy}")
     for index in np.flatnonzero(prices <= 0)[:1]:
-        raise ObservationError(int(index), f"{prices[index]:g} is no price, and may be a return. {remedy}")
+        raise ObservationError(int(index), f"{prices[index]:g} is not a price, and may be a return. {remedy}")
     returns = np.diff(np.log(prices))
     if returns.std() < 1e-7:
         raise InputError("the prices grow at a constant rate, so they show no volatility to estimate. Check the range.")

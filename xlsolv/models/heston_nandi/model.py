@@ -77,7 +77,10 @@ class HestonNandi(MarketModel):
     def doubts(self) -> list[str]:
         if self.risk_neutral().persistence < 1:
             return []
-        return ["The risk-neutral persistence is 1 or more, so that variance grows without limit over long terms."]
+        return [
+            "The risk-neutral persistence is 1 or more, so that variance grows without limit over long terms. Do not "
+            "use this fit for long options."
+        ]
 
     def risk_neutral(self) -> "HestonNandi":
         """The model under Q: lambda* = -1/2 and gamma* = gamma + lambda + 1/2. The first variance stays as it is."""

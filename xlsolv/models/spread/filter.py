@@ -70,14 +70,14 @@ def filter_spreads(model: DuffieSingleton, history: CurveHistory) -> FilteredSpr
         value, means = filter_on_grid(model, history, level)
         if math.isnan(value):
             raise NumericalError(
-                "the filter's grid would be past its limit, because omega or rho is tiny beside the spreads. "
-                "Raise them, and check that all are decimals."
+                "the filter's grid would be past its limit, because omega or rho is very small compared with the "
+                "spreads. Raise them, and check that all are decimals."
             )
         if (error := abs(value - coarser)) < TOLERANCE:
             today = replace(model, intensity=float(means[-1]))
             return FilteredSpreads(today, history, value, means[:, None], error, level - 1)
         coarser = value
     raise NumericalError(
-        "the likelihood does not converge, because these parameters make the history all but impossible: it needs "
+        "the likelihood does not converge, because these parameters make the history almost impossible: it needs "
         "moves of over 30 standard deviations. Raise rho or omega, check lambda0, and look for errors in the spreads."
     )

@@ -45,7 +45,10 @@ class SpreadLikelihood(Likelihood[DuffieSingleton]):
         self.observations, self.years = history.observed_count, history.years
         self.doubts = doubts_about_unit(history.quotes, "spreads")
         if (negative := np.count_nonzero(history.quotes < 0) / self.observations) > 0.1:
-            self.doubts += (f"{negative:.0%} of the spreads are negative, which the model can only count as errors.",)
+            self.doubts += (
+                f"{negative:.0%} of the spreads are negative, but the model has no negative spreads, and treats them "
+                "as errors in the quotes. Check them.",
+            )
         self.coordinates = (
             Coordinate("alpha", _SLOWEST, 50),
             Coordinate("gamma", 1e-5, 100),

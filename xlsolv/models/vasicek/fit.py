@@ -97,7 +97,9 @@ def filter_vasicek(
     factors = np.empty((2, len(history.quotes)))
     log_likelihood = run_filter(model.parameters, arrange(history, errors), factors) + log_weights(history, errors)
     if not math.isfinite(log_likelihood):
-        raise NumericalError("the Kalman filter broke down at these parameters. Check their size, above all h's.")
+        raise NumericalError(
+            "the Kalman filter broke down at these parameters. Check their size, especially that of h."
+        )
     x1, x2 = factors[:, -1].tolist()
     return FilteredCurves(replace(model, x1=x1, x2=x2), history, log_likelihood, factors.T)
 
