@@ -86,9 +86,7 @@ def add_market(book: Book, curve: str, used: str) -> tuple[Check, str]:
 
 def add_risks(book: Book, used: str) -> str:
     """The sheets Risk history and Risks. ``risks`` is blank unless ``used``. Gives the warning."""
-    subtitle = (
-        "Optional: your own histories, daily to quarterly. A risk without one takes xlsolv's default calibration."
-    )
+    subtitle = "Optional: your own histories, daily to quarterly. A risk without one takes the built-in calibration."
     sheet = book.sheet("Risk history", "History of the risks", subtitle)
     sheet.note(
         "B4", "Give ten years or more, up to the valuation date. Rename the columns as you need, or leave some empty."

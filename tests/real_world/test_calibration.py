@@ -60,7 +60,7 @@ def test_what_is_not_given_is_shipped_and_says_so():
 
 def test_a_column_that_feeds_no_scr_is_pointed_out_and_can_be_named():
     indices = panel({"SX5E": np.exp(walk(7, 0.2))})
-    assert "default calibration, not SX5E" in calibrate(None, indices, None, "warning")
+    assert "built-in calibration, not SX5E" in calibrate(None, indices, None, "warning")
     assert by_factor(calibrate(None, indices, None, None, "equity=sx5e"))["equity"]["source"].startswith("Your")
 
 

@@ -74,7 +74,7 @@ def credit_var(
     """Value at risk of the default losses of a credit portfolio in the one-factor model, in the exposures' currency.
 
     Rows with the same obligor, or without one the same name, default together. The VaR includes the expected loss.
-    The methods exact and simulation are heavy.
+    The methods exact and simulation are long calculations.
 
     Parameters
     ----------

@@ -50,8 +50,8 @@ def va_backtest(
     """How VA_FORECAST's models would have done from past month-ends, knowing only what was known then.
 
     Every table of scores ends with observations, mse, mae, r_squared, correlation, mse_ratio,
-    dm_statistic, dm_p_value and coverage, which the summary describes. With regressors the call is heavy, and also
-    scores the network before boosting (network), after it (boosted) and blended.
+    dm_statistic, dm_p_value and coverage, which the summary describes. With regressors it is a long calculation, and
+    also scores the network before boosting (network), after it (boosted) and blended.
 
     Parameters
     ----------

@@ -30,10 +30,10 @@ def va_forecast(
 ) -> Result:
     """Forecast of the volatility adjustment for each country, in basis points, with a 90% interval.
 
-    Without regressors it is the mean of no change and mean reversion, and answers at once. With regressors it is
-    heavy: it trains an LSTM network, boosts it with XGBoost, and blends the three by their validation errors.
-    Few models do better than assuming no change. On EIOPA's history the network alone had several times that mean
-    squared error (MSE), except with variant=changes. See VA_BACKTEST before relying on any model.
+    Without regressors it is the mean of no change and mean reversion, and answers at once. With regressors it is a long
+    calculation: it trains an LSTM network, boosts it with XGBoost, and blends the three by their validation errors. Few
+    models do better than assuming no change. On EIOPA's history the network alone had several times that mean squared
+    error (MSE), except with variant=changes. See VA_BACKTEST before relying on any model.
 
     Parameters
     ----------
@@ -42,7 +42,7 @@ def va_forecast(
     regressors: Market or economic series, dates down and names across, each value dated by when it was published.
         Head one by country as in yield_10y:IT. Of daily rows, each month's last is used. Future months are
         read only with paths=given.
-    model: auto is combination without regressors and blend with them. network, boosted and blend are heavy.
+    model: auto is combination without regressors and blend with them. network, boosted and blend are long calculations.
 
     Tables
     ------

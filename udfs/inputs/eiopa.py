@@ -260,7 +260,8 @@ def eiopa_va_portfolio(path: InputPath, country: str = "EUR", national: bool = F
 def eiopa_va_history(folder: InputPath) -> Result:
     """The published volatility adjustments of every month in a folder of EIOPA's files, for VA_FORECAST.
 
-    Zip files and Term_Structures workbooks may be mixed, and lie in subfolders. Over twelve files make it a heavy call.
+    Zip files and Term_Structures workbooks may be mixed, and lie in subfolders. Over twelve files make it a long
+    calculation.
 
     Parameters
     ----------

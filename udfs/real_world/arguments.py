@@ -119,7 +119,7 @@ def doubts_about_names(histories: list[RiskHistory]) -> list[str]:
         names = [history.name for history in histories if history.kind == kind]
         if names and not any(map(_FEEDS_SCR.fullmatch, names)):
             doubts.append(
-                f"The SCR uses xlsolv's default calibration, not {', '.join(names[:6])}. To use a column, give it a "
+                f"The SCR uses the built-in calibration, not {', '.join(names[:6])}. To use a column, give it a "
                 f"factor's name such as {factor}, or add the option {factor}= with its header."
             )
     return doubts

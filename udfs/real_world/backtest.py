@@ -41,7 +41,7 @@ def risk_backtest(
     Tables
     ------
     methods: For each kind of risk and each method: the breaches, the mean width, the interval score and the test.
-        The method plain_t is a yardstick: Student's t(5) on absolute changes or log returns, with no refinement.
+        The method plain_t is a benchmark: Student's t(5) on absolute changes or log returns, with no refinement.
     series: The same for each column given.
     bands: Each band as decimals, by the date on which it was set, with the change over the next year.
 

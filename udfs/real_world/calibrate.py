@@ -56,9 +56,8 @@ def risk_calibrate(
 ) -> Result:
     """The joint distribution of a year's changes in yields, indices, spreads and insurance risks, from history.
 
-    The result is one table that you can copy and type over. Factors of which you give no history come from xlsolv's
-    default calibration, and the column source says which is which. Test the method on your histories with
-    RISK_BACKTEST.
+    The result is one table that you can copy and type over. Factors of which you give no history come from the built-in
+    calibration, and the column source says which is which. Test the method on your histories with RISK_BACKTEST.
 
     Parameters
     ----------

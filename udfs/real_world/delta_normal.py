@@ -36,7 +36,7 @@ def delta_normal_scr(
     ----------
     sensitivities: A row for each factor, or key rate such as 10Y: its shock, such as 50bp or -25%, and the change in
         own funds. A rise and a fall take two rows, or the columns up and down.
-    risks: The result of RISK_CALIBRATE. Default: xlsolv's default calibration.
+    risks: The result of RISK_CALIBRATE. Default: the built-in calibration.
     level: The confidence level of the SCR.
     match: With quantile, each factor's normal distribution has the shock of the risks in the adverse direction. With
         variance, it has their means and covariances, and so thinner tails.

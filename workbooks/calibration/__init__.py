@@ -31,8 +31,8 @@ def build() -> Book:
             "The sample histories are simulated from the models themselves, so they fit better than real ones will.",
             "The sample's swap rates are Bloomberg's composite ones of 30 September 2025, and not EIOPA's. "
             f"Its swaptions are of the same day: {samples.SOURCE}. Its equity volatilities are invented.",
-            "A history of less than about four years is left out of Risks and Backtest. The shocks that come with "
-            "xlsolv stand in for it.",
+            "A history of less than about four years is left out of Risks and Backtest. The built-in calibration is "
+            "used in its place.",
             "Yields and spreads are continuously compounded zero rates, as decimals or percentages. A blank is a "
             "missing quote.",
             "An SCR here is the share of a zero bond's price that is lost at the one-year 99.5% quantile. As under the "

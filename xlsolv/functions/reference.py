@@ -36,7 +36,7 @@ def pages() -> dict[str, str]:
         index += [f"## {category}", _table(("Function", "What it gives"), links)]
     index += [
         "## Options of every function",
-        "Any function that has the argument `options` takes these; `run` is for heavy functions.",
+        "Any function that has the argument `options` takes these; `run` is for long calculations.",
         _parameters("Option", (*READING_OPTIONS, RUN_OPTION)),
     ]
     return {"README.md": "\n\n".join(index) + "\n", **written}
@@ -45,7 +45,11 @@ def pages() -> dict[str, str]:
 def _entry(function: WorksheetFunction) -> str:
     parts = [f"## {function.name}", f"`={function.signature}`", function.help, function.description]
     if function.heavy:
-        parts.append("Heavy with some inputs." if callable(function.heavy) else "Heavy: in Excel it waits for **Run**.")
+        parts.append(
+            "With some inputs, this is a long calculation."
+            if callable(function.heavy)
+            else "A long calculation: in Excel it waits for **Run**."
+        )
     if function.inputs:
         parts.append(_parameters("Argument", function.inputs))
     if function.own_options:

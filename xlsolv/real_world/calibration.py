@@ -56,7 +56,7 @@ def calibrate_risks(
     else:
         loadings = _borrowed_loadings(curve, others)
         warnings += [
-            "With fewer than three maturities, the rest of the curve comes from xlsolv's default calibration."
+            "With fewer than three maturities, the rest of the curve comes from the built-in calibration."
         ] * bool(curve)
     names = [*(CURVE_FACTORS if explained else ()), *(history.name for history in rest)]
     measured = dependence.factor_correlations(curve if explained else [], loadings, rest)
@@ -82,8 +82,8 @@ def _doubts(histories: Sequence[RiskHistory]) -> list[str]:
     if short := list(dict.fromkeys("the yields" if h.kind == "yield" else h.name for h in brief)):
         doubts.append(
             f"There are fewer than {AMPLE_YEARS} years of history for {listed(short)}. If those years held no crisis, "
-            "the shocks are too small. Compare them with xlsolv's default calibration, which RISK_CALIBRATE gives "
-            "without any history."
+            "the shocks are too small. Compare them with the built-in calibration, which RISK_CALIBRATE gives without "
+            "any history."
         )
     return doubts
 
@@ -176,8 +176,8 @@ def _completed(
     if unmeasured := [(names[i], names[j]) for i, j in np.argwhere(np.isnan(np.triu(matrix)))]:
         pairs = listed([f"{first} with {second}" for first, second in unmeasured])
         warnings.append(
-            f"Too few common dates to correlate {pairs}. The correlation of xlsolv's default calibration is used, or "
-            "zero if it has none. Give histories that overlap for longer."
+            f"Too few common dates to correlate {pairs}. The correlation of the built-in calibration is used, or zero "
+            "if it has none. Give histories that overlap for longer."
         )
     for i, j in np.argwhere(np.isnan(matrix)):
         matrix[i, j] = other.get(names[i], {}).get(names[j], 0.0)

@@ -15,7 +15,7 @@ _RUN_HELP = "a run's key, or its first characters"
 
 
 def add_parser(commands: Any) -> None:
-    parser = commands.add_parser("runs", help="list, show, verify, cancel and clean heavy calculations")
+    parser = commands.add_parser("runs", help="list, show, verify, cancel and clean long calculations")
     parser.add_argument("--all", action="store_true", dest="list_all", help="list every stored run")
     parser.set_defaults(handler=_list, all=False)
     actions = parser.add_subparsers(title="actions", metavar="ACTION")

@@ -19,7 +19,7 @@ _USE = """<ul>
 <code>"summary"</code>, or one name from the summary. Read the summary's row <code>warning</code>.</li>
 <li><code>options</code> is a range of names and values, or text such as <code>"starts=200; seed=7"</code>.</li>
 <li>Rates are decimals, as Excel's % format holds them. The path of a file can stand in for a range.</li>
-<li>A heavy function shows #N/A until you press <b>Run workbook</b>. It then runs in the background, even if you
+<li>A long calculation shows #N/A until you press <b>Run workbook</b>. It then runs in the background, even if you
 close Excel.</li>
 <li>For any error, select the cell and press <b>Explain error</b>.</li>
 </ul>"""
