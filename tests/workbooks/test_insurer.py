@@ -64,13 +64,14 @@ def test_cash_flows_alone_are_served_with_a_sensitivity_of_ones_own(tmp_path):
     book, _ = recalculated(
         tmp_path,
         use_policies="FALSE",
+        use_internal_model="TRUE",
         assets=written(tmp_path / "assets.csv", assets),
         liabilities=written(tmp_path / "flows.csv", flows),
         own_sensitivities=written(tmp_path / "moves.csv", [["name", "rates"], ["Fall", "-1%"]]),
     )
     discounted = sum(110e6 / (1 + row[4]) ** row[0] for row in book["shocks_today"][1:13])
     assert book["best_estimate"] == pytest.approx(discounted)
-    assert book["scr_ratio_internal_model"] == "Off"
+    assert book["scr_internal_model"] > 0
     rows = by_name(book["sensitivities"])
     assert list(rows) == ["Base", "Fall"]
     assert rows["Fall"]["assets"] == pytest.approx(1300e6 * 1.05, rel=0.005)
@@ -95,6 +96,7 @@ def test_eiopas_file_alone_takes_it_to_another_date(day, reference_dir, tmp_path
     book, warnings = recalculated(tmp_path, eiopa_file=str(file))
     assert f"{dt.date(1899, 12, 30) + dt.timedelta(book['valuation_date']):%Y%m%d}" == day
     assert book["shocks_2027"][10][1] == pytest.approx(book["shocks_today"][10][1], abs=1e-5)
+    assert book["scr_ratio_internal_model"] == "Off"
     assert 1.5 < book["scr_ratio"] < 4.5
     assert failing(book) == {"check_sample", "check_dates"}
     assert "Swaption vols (2025-12-31)" in warnings

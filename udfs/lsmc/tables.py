@@ -43,7 +43,7 @@ def label(name: str) -> str:
     """In plain English: sovereign_IT is "Government spreads, IT"."""
     family, _, member = name.replace(" ", "_", 1).partition("_")
     if name not in _LABELS and member and (family in _LABELS or family == "currency"):
-        return f"{label(family)}, {member}"
+        return f"{label(family)}, {member.replace('_', ' ')}"
     return _LABELS.get(name) or name.replace("_", " ").capitalize()
 
 

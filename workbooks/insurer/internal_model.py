@@ -4,6 +4,8 @@ The model gives a loss before tax, and leaves some risks out. To compare it with
 formula's charges for those risks are added to it, and the loss absorption by deferred taxes is computed again.
 """
 
+from dataclasses import replace
+
 from ..internal_model.explanation import add_explanation, add_shocks
 from ..internal_model.shared import SCR, VALIDATE, Run
 from ..internal_model.validation import add_martingale
@@ -45,7 +47,9 @@ def add(book: Book) -> Run:
     _add_summary(book, run)
     add_explanation(run)
     add_shocks(run)
-    add_martingale(run)
+    # Cash flows, term assurance and annuities need no paths, so there is then nothing to test.
+    simulates = book.hidden("im_simulates", f'={run.figure("martingale_passed")}<>""')
+    add_martingale(replace(run, used=str(simulates)))
     return run
 
 

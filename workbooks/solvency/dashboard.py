@@ -1,6 +1,7 @@
 """The page for the board: the ratios, the SCR waterfall, the bridge to 2027, the sensitivities and the checks."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from xlsolv.headless.addresses import Area
@@ -68,7 +69,9 @@ def _checks(market: MarketData) -> list[Check]:
         Check("The cross-checks of the reports hold", f"={failed}=0"),
         Check("The bridge meets the reported SCR", agree("scr", on_bridge)),
         Check("Own funds cover the reported SCR and the MCR", "=MIN(scr_ratio,mcr_ratio)>=1"),
-        *market.checks,
+        # The first release has this one under a number.
+        replace(market.checks[0], name=""),
+        *market.checks[1:],
         market_values.CHECK,
         sensitivities.CHECK,
     ]

@@ -78,7 +78,7 @@ def add(book: Book, model: PolicyModel, width: float) -> None:
     subtitle = (
         "The whole position on each basis. Each column keeps the changes to its left; the bridge starts at Today."
     )
-    sheet = book.sheet("Recalculations", "Recalculations", subtitle, widths=widths("B", 38, *[width] * 12), freeze="C7")
+    sheet = book.sheet("Recalculations", "Recalculations", subtitle, widths=widths("B", 36, *[width] * 12), freeze="C7")
     sheet.heading("C5", "S.22.01: the measures taken away in turn", 6)
     sheet.heading("I5", "Bridge: the rules of 2027 brought in one by one", 6)
     settings = [
