@@ -104,8 +104,8 @@ def lsmc_validate(
         their sampling error cancels.
     warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.
     {history}
-    points_passed [Points passed; flag]: Whether every point passed; with market, nine in ten of all points and three
-        in four of those near the SCR.
+    points_passed [Points passed; flag]: Whether every point passed. With market: all your own points, or nine in ten
+        standard ones with none far off; and three in four near the SCR, whose median error confirms the correction.
     """
     subject, settings = inputs.read(projection.product, insurer), sizes.settings(projection.seed)
     model, chosen = subject.model, None if shocks is None else subject.shock_array(shocks)
@@ -137,13 +137,12 @@ def lsmc_validate(
     believable = all(check.passed for check in checks)
     left_out = Missing("the option nested_scenarios is 0.")
     gap = gap_to_nested(run, nested) if nested else None
+    accurate = points_pass(run, points, near, are_own=chosen is not None)
     failed = int(np.count_nonzero(~points.passed) + np.count_nonzero(~near.passed))
     return Result(
         {
             "scr": Estimate(run.scr.value, run.scr.std_error),
-            "passed": points_pass(run, points, near)
-            and (gap is None or points.accepts(gap))
-            and (believable or not model.risk_groups),
+            "passed": accurate and (gap is None or points.accepts(gap)) and (believable or not model.risk_groups),
             "tolerance": points.tolerance,
             "points_checked": len(points.shocks) + len(near.shocks),
             "points_failed": failed,
@@ -151,7 +150,7 @@ def lsmc_validate(
             "nested_scr": Estimate(nested.scr.value, nested.scr.std_error) if nested else left_out,
             "gap": gap or left_out,
             "history_passed": believable,
-            "points_passed": points_pass(run, points, near),
+            "points_passed": accurate,
         },
         {
             "points": _point_table(run, points),

@@ -25,9 +25,9 @@ def add_validation(run: Run) -> None:
     sheet.note(
         "E6:I11",
         "The gap is measured on the nested run's scenarios, so that their sampling error cancels. A point passes if "
-        "the proxy is within the tolerance plus three standard errors. In the calibrated model, nine in ten of all "
-        "points must pass, and three in four of those near the SCR. The errors of the proxies are root mean squares "
-        "net of Monte Carlo noise.",
+        "the proxy is within the tolerance plus three standard errors. In the calibrated model, all your own "
+        "points must pass, or nine in ten standard ones, and three in four of those near the SCR. The errors of the "
+        "proxies are root mean squares net of Monte Carlo noise.",
     )
     columns = ("method", "terms", "error", "tail_error", "proxy_scr")
     run.show(sheet, "B16", "proxies", columns, title="Kinds of proxy, out of sample", function=VALIDATE)

@@ -20,6 +20,8 @@ from xlsolv.risk import value_at_risk
 
 STANDARD_ERRORS = 3.0
 _BANDS = 10
+_GROSS = 2.0
+"""No standard point within the fitted range may miss by more than so many times what is allowed."""
 
 
 @dataclass(frozen=True)
@@ -84,14 +86,23 @@ def check_points(run: CapitalRun, shocks: FloatArray, pairs: int, tolerance: flo
     return PointCheck(shocks, nested, run.proxy(shocks), tolerance * abs(run.scr.value))
 
 
-def points_pass(run: CapitalRun, chosen: PointCheck, near: PointCheck) -> bool:
-    """Every point must pass; with fat tails, nine in ten of all and three in four of those near the SCR.
+def points_pass(run: CapitalRun, chosen: PointCheck, near: PointCheck, *, are_own: bool = False) -> bool:
+    """Every point must pass. With fat tails a few may fail, but none of ``chosen`` if they ``are_own``, the user's.
 
     Some scenarios near such a model's SCR are remote ones in which large gains and losses offset each other. No
     polynomial follows those, and the exact revaluations measure what that does to the SCR.
     """
-    passed = np.concatenate([chosen.passed, near.passed])
-    return bool(passed.mean() >= 0.9 and near.passed.mean() >= 0.75 if run.model.risk_groups else passed.all())
+    if not run.model.risk_groups:
+        return bool(chosen.passed.all() and near.passed.all())
+    is_gross = (np.abs(chosen.error) > _GROSS * chosen.allowed) & ~run.outside(chosen.shocks)
+    chosen_pass = chosen.passed.all() if are_own else chosen.passed.mean() >= 0.9 and not is_gross.any()
+    return bool(chosen_pass and near.passed.mean() >= 0.75 and near.accepts(_gap_to_near(run, near)))
+
+
+def _gap_to_near(run: CapitalRun, near: PointCheck) -> Estimate:
+    """The correction less the median error near the SCR: it shows a wrong correction, which no single point does."""
+    errors, noise = run.loss_of.discounted(near.error), root_mean_square(near.nested.std_error)
+    return Estimate(run.correction.value - float(np.median(errors)), noise * math.sqrt(math.pi / 2 / len(errors)))
 
 
 def standard_points(run: CapitalRun) -> FloatArray:
