@@ -40,7 +40,7 @@ def on_date(reference, date):
     dynamic = insurer("scr", f"{OPTIONS}; dynamic_va=TRUE; standard_formula=FALSE")
     show("  SCR with a dynamic VA", xlsolv.call("LSMC_SCR", *dynamic) / 1e6)
     print(f"  warning: {summary['warning']}\n{date}: the unit-linked sample, in thousands")
-    report(lambda output: (None, None, None, output, OPTIONS, curve, market), 1)
+    report(lambda output: ("dynamic_lapse=FALSE", None, None, output, OPTIONS, curve, market), 1)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import pytest
 import xlsolv
 from tests.sample_insurer.calls import MARKET, call, figures_of, insurer
 from xlsolv.errors import InputError, NotAvailableError
+from xlsolv.life import SAMPLE_MORTALITY, Portfolio
 from xlsolv.real_world import shipped_law
 from xlsolv_udfs.lsmc.capital import QUICK
 
@@ -141,3 +142,30 @@ def test_the_whole_insurer_agrees_with_life_value_and_the_dynamic_va_relieves_it
     assert summary["best_estimate"] == pytest.approx(life["best_estimate"], rel=0.001)
     assert summary["static_va_scr"] == pytest.approx(call("LSMC_SCR", None, SMALL, **inputs), rel=0.06)
     assert -0.6 < summary["dynamic_va_effect"] / summary["static_va_scr"] < -0.05
+
+
+def test_the_sample_gives_one_figure_whether_omitted_or_typed_and_it_is_life_values():
+    sample, names = Portfolio().points, ["policies", "age", "term", "fund", "premium"]
+    typed = {
+        "model_points": [names, [float(getattr(sample, name)[0]) for name in names]],
+        "mortality": [["age", "qx"], *map(list, enumerate(SAMPLE_MORTALITY.qx.tolist(), SAMPLE_MORTALITY.first_age))],
+    }
+    today = {"options": "pairs=20000", "shocks": [["equity"], [0]], **LINKED}
+    value = call("NESTED_PVFP", "pvfp", **today)
+    assert call("NESTED_PVFP", "pvfp", **today, **typed) == value
+    life = call("LIFE_VALUE", "pvfp", assumptions="lapse_rate=5%", **LINKED, **typed)
+    assert value == pytest.approx(life, rel=0.02)
+
+
+def test_the_standard_formulas_charges_follow_the_regime():
+    curves = xlsolv.call("SF_INTEREST_SHOCKS", [CURVE[0], [10, 0.03]], None, None, "regime=2027")
+    down = dict(zip(curves[0], curves[1], strict=True))["down"]
+    book = {"options": "scenarios=32768; regime=2027", "liabilities": PAYMENT}
+    charge = records(scr("risks", **book))["interest"]["standard_formula"]
+    assert charge == pytest.approx(1000 / (1 + down) ** 10 - 1000 / 1.03**10)
+    assert "charge of 2027 is approximate" in scr("warning", **book)
+
+
+def test_a_pegged_currency_is_not_shocked_like_the_dollar_in_silence():
+    assert "Add a row currency_DKK" in scr("warning", assets=[SHARE[0], ["equity_type1", 1000, "DKK"]])
+    assert "pegged" not in scr("warning", assets=[SHARE[0], ["equity_type1", 1000, "USD"]])

@@ -78,13 +78,7 @@ def migration_matrix(transitions: Annotated[LabelledMatrix, Matrix(FRACTION)], y
     year [Years; count], cumulative.* [Cumulative probability of default; rate]
     pds.name [Option of CREDIT_VAR; text], pds.value [Probability of default; rate]
     """
-    values, labels, withdrawn = _states(transitions)
-    try:
-        if withdrawn is not None:
-            values = _without_withdrawn(values, withdrawn, labels)
-        chain = Migration.of(values, labels)
-    except InputError as error:
-        raise InputError(f"transitions: {error}") from None
+    chain, labels, has_withdrawn = to_migration(transitions)
     matrix, defaults = chain.over(years), chain.cumulative_default(years)
     pds, notch_doubt = _pd_options(labels[:-1], defaults[-1])
     tables = {
@@ -94,7 +88,7 @@ def migration_matrix(transitions: Annotated[LabelledMatrix, Matrix(FRACTION)], y
     }
     doubts = [
         "Rows of the matrix were rescaled to sum to 1." * chain.rescaled,
-        "Withdrawn ratings were shared out over the other states." * (withdrawn is not None),
+        "Withdrawn ratings were shared out over the other states." * has_withdrawn,
         notch_doubt,
         _order_doubt(chain.matrix, labels),
     ]
@@ -162,6 +156,17 @@ def migration_estimate(ratings: Moves, *, last_date: Date | None = None) -> Resu
 
 def _square_table(values: FloatArray, labels: Sequence[str]) -> Table:
     return Table.from_rows(["from", *labels], ([label, *row] for label, row in zip(labels, values, strict=False)))
+
+
+def to_migration(transitions: LabelledMatrix) -> tuple[Migration, list[str], bool]:
+    """The chain, the labels of its states, and whether withdrawn ratings were shared out over them."""
+    values, labels, withdrawn = _states(transitions)
+    try:
+        if withdrawn is not None:
+            values = _without_withdrawn(values, withdrawn, labels)
+        return Migration.of(values, labels), labels, withdrawn is not None
+    except InputError as error:
+        raise InputError(f"transitions: {error}") from None
 
 
 def _states(transitions: LabelledMatrix) -> tuple[FloatArray, list[str], FloatArray | None]:

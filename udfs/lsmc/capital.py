@@ -122,7 +122,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
     {history}
     assets [Assets; amount], best_estimate [Best estimates; amount]: Today's; ac0 is their difference. Only with market.
     standard_formula_scr [Standard formula on the same inputs; amount]: Its market, default and life charges together,
-        under the current rules: net of lower bonuses, before tax and without operational risk. Only with market.
+        under the option regime: net of lower bonuses, before tax and without operational risk. Only with market.
     static_va_scr [SCR with the VA held constant; amount], dynamic_va_effect [Effect of the dynamic VA; amount]: With
         dynamic_va, the SCR of the same scenarios without it, and scr less that.
     """
@@ -142,6 +142,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
     passed = tests if isinstance(tests, Missing) else all(test.passed.all() for test in tests.values())
     vols, low_vols = subject.vol_rows(seed)
     checks, risks = subject.against_history(run.scenarios), tables.risk_names(model)
+    shares = dict(zip(risks, explanation.allocation / run.scr.value, strict=True)) if run.scr.value > 0 else {}
     losses, by_proxy, delta_normal = loss_histogram(run, explanation.delta_normal, _BINS)
     return Result(
         {
@@ -189,6 +190,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
             *run.warnings,
             low_vols,
             subject.history_doubt(checks),
+            subject.allocation_doubt(shares),
             no_charges,
             "" if passed else "A martingale test failed: see the output martingale.",
         ],

@@ -20,6 +20,7 @@ from ..real_world.table import Risks
 from ..standard_formula.tables import ForeignShockTable
 from .arguments import ASSUMPTIONS, PAPER_SHOCKS, Assumptions, BasePairs, Pairs, ProductName, build_model
 from .insurer import read_insurer
+from .insurer_credit import Spreads, Transitions
 from .insurer_ranges import FactorColumns, InsurerOptions
 from .paper import PaperSubject
 from .policies import MODEL_POINT_COLUMNS, ModelPointTable, MortalityTable
@@ -29,6 +30,7 @@ CATEGORY = "Internal model"
 _DEFAULTS = Settings()
 _OF_INSURER = ("market", "risks", "assets", "liabilities")
 """Any of these arguments chooses the model of the whole insurer, and with it the readers of LIFE_VALUE."""
+_WITH_INSURER = ("look_through", "foreign_curves", "transitions", "spreads")
 Shocks = Annotated[Records, PAPER_SHOCKS.unless(_OF_INSURER, FactorColumns())]
 _EitherAssumptions = Annotated[dict[str, Any], Parameters(*ASSUMPTIONS).unless(_OF_INSURER, LIFE_ASSUMPTIONS)]
 _EitherModelPoints = Annotated[Records, MODEL_POINT_COLUMNS.unless(_OF_INSURER, POLICY_COLUMNS)]
@@ -72,6 +74,10 @@ class ModelInputs(PortfolioInputs):
     liabilities: Fixed cash flows, as in SF_SOLVENCY. Leave out those of the model points.
     look_through: The holdings of the funds among the assets, as in SF_SOLVENCY.
     foreign_curves: The curves of other currencies, or the path of EIOPA's monthly file, as in SF_SOLVENCY.
+    transitions: One-year probabilities from each rating, AAA to CCC, to each rating and default, as in
+        MIGRATION_MATRIX. Default: an illustrative matrix.
+    spreads: Names and values: today's credit spreads from AAA to CCC, which set the cost of a downgrade, and those of
+        the governments behind the dynamic VA. Default: illustrative ones.
     """
 
     assumptions: _EitherAssumptions | None = None
@@ -83,6 +89,8 @@ class ModelInputs(PortfolioInputs):
     liabilities: LiabilityTable | None = None
     look_through: FundTable | None = None
     foreign_curves: ForeignShockTable | None = None
+    transitions: Transitions | None = None
+    spreads: Spreads | None = None
 
     def read(self, product: ProductName | None, options: InsurerOptions) -> Subject:
         if any(getattr(self, name) is not None for name in _OF_INSURER):
@@ -90,14 +98,14 @@ class ModelInputs(PortfolioInputs):
             return read_insurer(self, OwnProduct(product.name) if product and is_own else None, options)
         usual = asdict(InsurerOptions())
         unused = [name for name, value in asdict(options).items() if value != usual[name]]
-        if unused := unused + [name for name in TRAILING[-2:] if getattr(self, name) is not None]:
+        if unused := unused + [name for name in _WITH_INSURER if getattr(self, name) is not None]:
             raise InputError(f"{unused[0]} has no effect without the argument market. Give that, or leave it out.")
         model = build_model(self.assumptions, self.model_points, self.mortality, self.curve, product)
         return PaperSubject(model, self.assumptions)
 
 
 SAMPLE = ModelInputs()
-TRAILING = ("curve", *_OF_INSURER, "look_through", "foreign_curves")
+TRAILING = ("curve", *_OF_INSURER, *_WITH_INSURER)
 
 
 class Projection(Group):

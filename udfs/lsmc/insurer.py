@@ -1,6 +1,7 @@
 """The whole insurer as read from ranges, by the readers of LIFE_VALUE and SF_SOLVENCY."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,12 +15,13 @@ from xlsolv.esg.swaptions import BENCHMARKS, Swaptions, low_vol_doubt
 from xlsolv.functions import Estimate, Missing, Table
 from xlsolv.inputs import Reading, Records
 from xlsolv.inputs.life_tables import LifeTableRange
-from xlsolv.internal_model import Choices, CreditBasis, DynamicVa, InsurerModel, Repricing
+from xlsolv.internal_model import Choices, InsurerModel, Repricing
 from xlsolv.internal_model.history_check import ShockCheck, check_law
 from xlsolv.internal_model.martingale import market_martingales
 from xlsolv.life import SAMPLE_MORTALITY, Book, Portfolio
 from xlsolv.real_world import RiskLaw, shipped_law
 from xlsolv.standard_formula.charges import FEW_PATHS, risk_charges
+from xlsolv.standard_formula.law_tables import CURRENCY_PEGS
 from xlsolv.standard_formula.one_year import insurance_risks
 
 from ..balance_sheet.assets import to_asset_list
@@ -30,12 +32,14 @@ from ..life.declarations import funds_doubt, market_doubts
 from ..life.policies import POLICY_COLUMNS, to_book
 from ..standard_formula.arguments import Basis, Measures
 from ..standard_formula.tables import valuation_day
+from .insurer_credit import to_credit_basis, to_dynamic_va
 from .insurer_ranges import InsurerOptions, factor_array
 from .subject import Subject
 
 if TYPE_CHECKING:
     from .declarations import ModelInputs
 
+_MATERIAL_SHARE = 0.05
 _NOT_SIMULATED = Missing("nothing is simulated: there is no with-profit or unit-linked policy.")
 
 
@@ -50,11 +54,21 @@ class InsurerSubject(Subject):
     """The assumptions."""
     options: InsurerOptions
     read_doubts: list[str]
+    illustrative: list[str]
+    """The arguments on default and migration that were left out."""
     setting = "calibrated"
 
     @property
     def doubts(self) -> list[str]:
         return [*self.read_doubts, *self.model.warnings]
+
+    def allocation_doubt(self, shares: Mapping[str, float]) -> str:
+        if not self.illustrative or shares.get("default", 0.0) < _MATERIAL_SHARE:
+            return ""
+        return (
+            f"Default and migration make up {shares['default']:.0%} of the SCR, but rest on illustrative figures that "
+            f"are not calibrated. Give LSMC_SCR your own {' and '.join(self.illustrative)}."
+        )
 
     def assumptions(self) -> Table | Missing:
         return assumptions_as_used(self.book, self.given) if self.book else Missing("there are no model points.")
@@ -120,10 +134,9 @@ class InsurerSubject(Subject):
         if not self.options.standard_formula:
             return {}, ""
         simulation, adjustment = replace(FEW_PATHS, seed=seed), self.options.symmetric_adjustment or 0.0
+        rating = self.given.get("reinsurer_rating")
         try:
-            found = risk_charges(
-                self.sheet, self.model.life, simulation, adjustment, self.given.get("reinsurer_rating")
-            )
+            found = risk_charges(self.sheet, self.model.life, simulation, adjustment, rating, self.options.regime)
         except InputError as error:
             return {}, f"The standard formula's charges are left out: {error}"
         charges = {"expenses" if name == "expense" else name: charge for name, charge in found.net.items()}
@@ -152,8 +165,6 @@ def read_insurer(inputs: "ModelInputs", product: str | None, options: InsurerOpt
     curves: dict[str, CurrencyCurves] = {**foreign.curves, options.currency: Curves(curve)}
     discounting = Discounting(curves, options.currency, True, options.ma, options.transitional_adjustment)
     given = {**({"product": product} if product else {}), **(inputs.assumptions or {})}
-    if inputs.model_points is None:
-        given.setdefault("dynamic_lapse", False)  # The paper's sample has none.
     book, doubts = _book(inputs, given, today)
 
     listed = (
@@ -163,13 +174,9 @@ def read_insurer(inputs: "ModelInputs", product: str | None, options: InsurerOpt
     liabilities = None if inputs.liabilities is None else to_liabilities(inputs.liabilities)
     standard = insurance_risks(options.regime)
     law = inputs.risks or shipped_law().joined(standard)
-    choices = Choices(
-        grouping=options.grouping,
-        last_liquid_point=options.last_liquid_point,
-        credit=CreditBasis(lgd=options.lgd),
-        dynamic_va=DynamicVa(options.regime, options.va_ratio) if options.dynamic_va else None,
-        standard=standard,
-    )
+    credit, illustrative = to_credit_basis(inputs.transitions, inputs.spreads or {}, options)
+    dynamic_va, va_doubt = to_dynamic_va(inputs.spreads or {}, options)
+    choices = Choices(options.grouping, options.last_liquid_point, credit, dynamic_va, standard)
     model = InsurerModel.of(discounting, inputs.market, law, assets, liabilities, book, choices)
     life = model.life
     if life and life.blocks and inputs.market is None:
@@ -185,8 +192,18 @@ def read_insurer(inputs: "ModelInputs", product: str | None, options: InsurerOpt
         terms += [life.times[-1], *(policies.times[-1] for policies in life.protection)]
     held = Assets.of("cash", [0.0], options.currency) if assets is None else assets
     sheet = BalanceSheet(held, Liabilities.of() if liabilities is None else liabilities, discounting)
-    doubts += [date_doubt, past_the_curve(curve, terms)]
-    return InsurerSubject(model, law, sheet, book, given, options, doubts)
+    doubts += [date_doubt, past_the_curve(curve, terms), va_doubt, _peg_doubt(sheet, model)]
+    return InsurerSubject(model, law, sheet, book, given, options, doubts, illustrative)
+
+
+def _peg_doubt(sheet: BalanceSheet, model: InsurerModel) -> str:
+    local, held = sheet.discounting.currency, {*sheet.assets.currency.tolist(), *sheet.liabilities.currency.tolist()}
+    pegged = sorted({code for pair in CURRENCY_PEGS if local in pair for code in pair} & held - {local})
+    floating = [code for code in pegged if "currency" in model.factors and f"currency_{code}" not in model.factors]
+    return " ".join(
+        f"{code} is pegged to {local}, but takes the shock of a floating currency. Add a row currency_{code} to risks."
+        for code in floating
+    )
 
 
 def _book(inputs: "ModelInputs", given: dict[str, Any], today: dt.date | None) -> tuple[Book | None, list[str]]:

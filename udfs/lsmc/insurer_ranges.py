@@ -12,6 +12,7 @@ from xlsolv.inputs.date_options import chosen_dates
 from xlsolv.inputs.grid import Grid
 from xlsolv.inputs.headers import plain_name, without_unit
 from xlsolv.inputs.records import HeaderOnlyError
+from xlsolv.internal_model import CreditBasis
 from xlsolv.life.cohorts import Grouping
 from xlsolv.real_world import CURVE_FACTORS, RiskLaw
 from xlsolv.regime import Regime
@@ -32,7 +33,7 @@ class InsurerOptions(Group):
 
     Parameters
     ----------
-    regime: The rules of the dynamic VA and of the default insurance risks.
+    regime: The rules of the dynamic VA, of the default insurance risks and of the standard formula's charges.
     currency: The reporting currency.
     valuation_date: Needed for dates in the assets or the policies, and for tables by generation or calendar year.
     grouping: As in LIFE_VALUE.
@@ -42,6 +43,7 @@ class InsurerOptions(Group):
     va_ratio: Your credit spread sensitivity ratio, for the dynamic VA of 2027.
     last_liquid_point: Past it, a moved curve is extrapolated and not moved directly. Default: 20 years for the euro.
     lgd: The loss given default on bonds and loans.
+    default_correlation: Of the factor behind all defaults and downgrades with the corporate spreads.
     standard_formula: With FALSE, the standard formula's charges are left out, which saves time.
     symmetric_adjustment: That of the equity shock in those charges.
     """
@@ -56,6 +58,7 @@ class InsurerOptions(Group):
     va_ratio: Fraction = 1.0
     last_liquid_point: Point | None = None
     lgd: Fraction = 0.7
+    default_correlation: Fraction = CreditBasis.spread_correlation
     standard_formula: bool = True
     symmetric_adjustment: SymmetricAdjustment | None = None
 

@@ -1,6 +1,7 @@
 """What the five functions ask of a model, beyond what the engine does."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any
 
 from xlsolv.arrays import FloatArray
@@ -69,6 +70,10 @@ class Subject(ABC):
     def history_doubt(self, checks: list[ShockCheck]) -> str:
         """The paper's own setting is an example and claims nothing about today's markets, so it gets no warning."""
         return "" if self.setting == "paper" else history_doubt(checks)
+
+    def allocation_doubt(self, shares: Mapping[str, float]) -> str:
+        """A warning if a risk that rests on illustrative figures has a material one of these ``shares`` of the SCR."""
+        return ""
 
     def standard_charges(self, seed: int) -> tuple[dict[str, float], str]:
         """The standard formula's charge for each risk, their ``total``, and a warning."""

@@ -11,6 +11,7 @@ from xlsolv.balance_sheet.lines import among, is_blank
 from xlsolv.curves import PUBLISHED_MATURITIES
 from xlsolv.life import LifeModel, Simulation
 from xlsolv.life.defaults import as_assets, fund_lines
+from xlsolv.regime import Regime
 from xlsolv.standard_formula.capital import Adjustments, BestEstimates, Volumes, solvency_capital
 from xlsolv.standard_formula.concentration import lacks_issuer
 from xlsolv.standard_formula.insurer import Figures, Insurer
@@ -25,6 +26,10 @@ MARKET_RISKS = ("interest", "equity", "property", "currency", "spread", "concent
 LIFE_RISKS = ("mortality", "longevity", "lapse", "expense", "catastrophe")
 FEW_PATHS = Simulation(1_000)
 """Enough for a comparison, since every shock is valued on the same random numbers."""
+_NOT_EXTRAPOLATED = (
+    "The standard formula's interest rate charge of 2027 is approximate here: the shocked curves are not extrapolated "
+    "again past the first smoothing point. SF_SOLVENCY gives the exact charge."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,41 +50,44 @@ def risk_charges(
     simulation: Simulation = FEW_PATHS,
     symmetric_adjustment: float = 0.0,
     reinsurer_rating: str | None = None,
+    regime: Regime = "current",
 ) -> RiskCharges:
-    """The charges under the current rules, with the law's shocks made from the sheet's curves.
+    """The charges, with the law's shocks made from the sheet's curves.
 
     ``life`` must have been built on the sheet's assets, or on none. The assets that it assumes are then added.
     """
     if sheet is None:
         assert life is not None
         sheet = BalanceSheet(Assets.of("cash", [0.0], "EUR"), discounting=Discounting({"EUR": Curves(life.curve)}))
-    discounting = _shocked(sheet.discounting)
-    assets, doubts = _completed(_with_assumed(sheet.assets, life, discounting.currency) if life else sheet.assets)
-    discounting, curve_doubt = with_stand_ins(discounting, assets, "current", set(sheet.liabilities.currency.tolist()))
+    discounting = _shocked(sheet.discounting, regime)
+    held = _with_assumed(sheet.assets, life, discounting.currency) if life else sheet.assets
+    assets, doubts = _completed(held, regime)
+    discounting, curve_doubt = with_stand_ins(discounting, assets, regime, set(sheet.liabilities.currency.tolist()))
     insurer = Insurer(SheetWithEffects(assets, sheet.liabilities, discounting), Figures(0.0, symmetric_adjustment))
     if life is not None:
-        book = shock_book(life, assets, discounting, symmetric_adjustment, "current", simulation)
+        book = shock_book(life, assets, discounting, symmetric_adjustment, regime, simulation)
         insurer = with_life_book(insurer, book, book, "Reinsurer of the life book", reinsurer_rating)
-    modules = risk_modules(insurer, "current", offset_currencies=False)
+    modules = risk_modules(insurer, regime, offset_currencies=False)
     bonuses = float(sheet.liabilities.values(discounting)[sheet.liabilities.discretionary].sum())
     bonuses += sum(model.best_estimates.discretionary for model in insurer.models)
     limits = Volumes(), BestEstimates(discretionary=bonuses), Adjustments()
-    capital = solvency_capital(modules.gross, modules.net, assets.total("intangible"), *limits)
+    capital = solvency_capital(modules.gross, modules.net, assets.total("intangible"), *limits, regime)
     gross, net = (
         {risk: getattr(modules.market, basis).charge(risk) for risk in MARKET_RISKS}
         | {"default": modules.default.scr}
         | {risk: getattr(modules.life, basis).charge(risk) for risk in LIFE_RISKS}
         for basis in ("gross", "net")
     )
-    return RiskCharges(gross, net, capital.bscr + capital.lac_tp, tuple(filter(None, (*doubts, curve_doubt))))
+    doubts += curve_doubt, _NOT_EXTRAPOLATED if regime == "2027" and gross["interest"] else ""
+    return RiskCharges(gross, net, capital.bscr + capital.lac_tp, tuple(filter(None, doubts)))
 
 
-def _shocked(discounting: Discounting) -> ShockedDiscounting:
+def _shocked(discounting: Discounting, regime: Regime) -> ShockedDiscounting:
     shocked = {}
     for currency, curves in discounting.curves.items():
         last = min(curves.last_maturity, PUBLISHED_MATURITIES[-1])
         years = np.append(PUBLISHED_MATURITIES[last > PUBLISHED_MATURITIES], last)
-        shocked[currency] = shock_curves(years, curves.curve().spot(years), curves.curve(va=True).spot(years))
+        shocked[currency] = shock_curves(years, curves.curve().spot(years), curves.curve(va=True).spot(years), regime)
     settings: dict[str, Any] = vars(discounting) | {"curves": shocked}
     return ShockedDiscounting(**settings)
 
@@ -99,11 +107,11 @@ def _with_assumed(assets: Assets, life: LifeModel, currency: str) -> Assets:
     return assets
 
 
-def _completed(assets: Assets) -> tuple[Assets, tuple[str, ...]]:
+def _completed(assets: Assets, regime: Regime) -> tuple[Assets, tuple[str, ...]]:
     """A model needs no issuer and no rating of some lines of which the law does."""
     counterparties = assets.is_in(*TYPE1_COUNTERPARTIES) & (assets.value != 0)
-    unnamed = lacks_issuer(assets, "current").lines | (counterparties & is_blank(assets.issuer))
-    rated = counterparties | (assets.bears_spread_risk("current") & ~assets.is_in(*EXEMPT_BONDS))
+    unnamed = lacks_issuer(assets, regime).lines | (counterparties & is_blank(assets.issuer))
+    rated = counterparties | (assets.bears_spread_risk(regime) & ~assets.is_in(*EXEMPT_BONDS))
     unrated = rated & is_blank(assets.rating) & is_blank(assets.pd)
     issuer = assets.issuer.copy()
     issuer[unnamed] = [f"line {line + 1}" for line in np.flatnonzero(unnamed)]
