@@ -11,6 +11,7 @@ from xlsolv.curves import PUBLISHED_MATURITIES, fit_smith_wilson, par_swaps
 Sheets = Mapping[str, Sequence[Sequence[object]]]
 _COUNTRIES = {"EUR": "Euro", "IT": "Italy"}
 _YEARS = range(1, 31)
+_SWAP_RATES = {1: 0.02, 5: 0.025, 10: 0.028, 20: 0.03}
 
 
 def example_publication(folder: Path) -> Path:
@@ -23,9 +24,9 @@ def example_publication(folder: Path) -> Path:
     return path
 
 
-def example_workbooks(date: dt.date, va_bp: int) -> dict[str, Sheets]:
-    """The sheets of the four workbooks."""
-    basic = fit_smith_wilson(par_swaps([1, 5, 10, 20], [0.02, 0.025, 0.028, 0.03], cra=0.001), 0.033)
+def example_workbooks(date: dt.date, va_bp: int, swap_rates: Mapping[int, float] = _SWAP_RATES) -> dict[str, Sheets]:
+    """The sheets of the four workbooks. The swap rates are by tenor, up to 20 years, and before the CRA."""
+    basic = fit_smith_wilson(par_swaps(list(swap_rates), list(swap_rates.values()), cra=0.001), 0.033)
     curves: dict[str, list[list[object]]] = {}
     vectors: dict[str, list[list[object]]] = {}
     for name, va in (("no_VA", 0), ("with_VA", va_bp)):

@@ -33,7 +33,7 @@ _ASSET_COLUMNS = (Column("country", TEXT), Column("book_value", AMOUNT), Column(
 _AMOUNT_WIDTH = 13
 
 
-def _sample() -> Sample:
+def sample() -> Sample:
     tables = sample_insurer(market_values.sample_curve()).tables()
     reported = {"share_capital": 80e6, "share_premium": 20e6, "linked_with_guarantees": 0.3}
     return Sample({"company": NAME, "amounts_in": "units", **FIGURES, **reported}, tables)
@@ -41,7 +41,7 @@ def _sample() -> Sample:
 
 def build() -> Book:
     purpose = "A quarter-end in one workbook: best estimates, the standard formula, the internal model and the reports."
-    book, insurer = Book("Insurer", purpose, steps=_STEPS, notes=_NOTES), _sample()
+    book, insurer = Book("Insurer", purpose, steps=_STEPS, notes=_NOTES), sample()
     front = dashboard.new_page(book, "Report", _AMOUNT_WIDTH)
     market = market_data.add_sheet(book, currency="currency", va_2027=0.003, names=sheets.NAMES)
     figures.add(book, insurer.figures, _FIGURE_NOTES)

@@ -59,10 +59,30 @@ class Template:
 
 def templates() -> dict[str, Template]:
     """Every installed template by its name, in alphabetical order."""
-    packs = {entry.module for entry in importlib.metadata.entry_points(group="xlsolv.templates")}
-    folders = [Path(folder) for pack in sorted(packs) for folder in importlib.import_module(pack).__path__]
-    files = [file for folder in folders for file in folder.glob("*.xlsm") if not file.name.startswith("~$")]
+    files = [file for folder in _packs() for file in folder.glob("*.xlsm") if not file.name.startswith("~$")]
     return {file.stem: Template(file.stem, file) for file in sorted(files, key=lambda file: file.stem)}
+
+
+def _packs() -> list[Path]:
+    packs = {entry.module for entry in importlib.metadata.entry_points(group="xlsolv.templates")}
+    return [Path(folder) for pack in sorted(packs) for folder in importlib.import_module(pack).__path__]
+
+
+def copy_examples(target: Path) -> list[Path]:
+    """Copy the folder ``examples`` of each pack, and return the new files. Nothing is ever overwritten."""
+    folders = [folder / "examples" for folder in _packs()]
+    copies = {
+        target / file.relative_to(folder): file
+        for folder in folders
+        for file in sorted(folder.rglob("*"))
+        if file.is_file()
+    }
+    if taken := next((copy for copy in copies if copy.exists()), None):
+        raise InputError(f"'{taken}' exists already. Give another folder, or delete the earlier copy first.")
+    for copy, file in copies.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(copy, file.read_bytes())
+    return list(copies)
 
 
 def template_of(book: Workbook) -> Template | None:

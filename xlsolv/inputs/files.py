@@ -14,7 +14,7 @@ from xlsolv.inputs.kinds import PATH
 from xlsolv.inputs.limits import MAX_FILE_BYTES, check_size
 from xlsolv.inputs.spreadsheets import read_sheet
 
-_FILE_NAME = re.compile(
+FILE_NAME = re.compile(
     r'"?(.+\.(?:csv|tsv|txt|rpt|pro|mpf|fac|prn|dat|xlsx|xlsm|parquet|xls|xlsb|ods))"?(?:#(.+))?', re.I
 )
 # A zip archive (xlsx, xlsm, xlsb, ods) and an OLE container (xls, or an encrypted xlsx).
@@ -38,7 +38,7 @@ def named_file(rows: Sequence[Sequence[Any]], reading: Reading) -> NamedFile | N
         return None
     if isinstance(rows[0][0], Path) and "#" not in rows[0][0].name:
         return NamedFile(PATH.convert(str(rows[0][0]), reading), None)
-    match = _FILE_NAME.fullmatch(str(rows[0][0]).strip())
+    match = FILE_NAME.fullmatch(str(rows[0][0]).strip())
     return NamedFile(PATH.convert(match[1], reading), match[2]) if match else None
 
 

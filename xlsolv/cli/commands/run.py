@@ -10,7 +10,8 @@ from xlsolv.cli.progress_bar import progress_bar
 from xlsolv.errors import InputError, suggest
 
 _EXAMPLES = """examples:
-  xlsolv run internal_model
+  xlsolv run insurer
+  xlsolv run blank.xlsm --inputs 2025Q4/inputs.txt --out q4.xlsm
   xlsolv run model.xlsm --set ufr=3.3% --set quotes=swaps.csv --out q4.xlsm
   xlsolv run model.xlsm --set quotes=bloomberg.xlsx --read "quotes: on=2025-12-31; unit=pct"
   xlsolv run entities --values
@@ -38,6 +39,14 @@ def add_parser(commands: Any) -> None:
         help="feed a named input from a value, or from a CSV or xlsx file of any length",
     )
     parser.add_argument(
+        "--inputs",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="a text file with a NAME=VALUE_OR_FILE on each line; --set wins over it",
+    )
+    parser.add_argument(
         "--read",
         action="append",
         default=[],
@@ -58,12 +67,14 @@ def _setting(text: str) -> tuple[str, str]:
 
 def _run(arguments: argparse.Namespace) -> int:
     from xlsolv.headless import run_folder, run_workbook
+    from xlsolv.headless.feeding.input_list import with_listed
     from xlsolv.runs.cluster import SCHEDULER_VARIABLE
 
     if arguments.scheduler:
         os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
     source, out = _source(arguments.book, arguments.out)
-    options = {"settings": arguments.set, "read": arguments.read, "values": arguments.values}
+    settings = with_listed(arguments.inputs, arguments.set)
+    options = {"settings": settings, "read": arguments.read, "values": arguments.values}
     with progress_bar():
         outcomes = run_folder(source, out, **options) if source.is_dir() else [run_workbook(source, out, **options)]
     for outcome in outcomes:
