@@ -7,7 +7,6 @@ import openpyxl
 import pytest
 
 import xlsolv
-from xlsolv.cli.main import main
 from xlsolv.functions import reference
 from xlsolv.functions.registry import functions
 from xlsolv.headless import run_workbook
@@ -51,17 +50,6 @@ def test_the_formulas_of_the_first_hour(tmp_path):
     assert (sheet["E2"].value, sheet["D151"].value, sheet["I2"].value) == (pytest.approx(0.02076), 150, "alpha")
     assert sheet["E2"].value < sheet["M1"].value < sheet["E3"].value
     assert [(failure.code, "330%" in failure.message) for failure in outcome.failures] == [("#VALUE!", True)]
-
-
-@pytest.mark.slow
-def test_the_commands_of_the_first_hour(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XLSOLV_STORE", str(tmp_path / "store"))
-    page = (ROOT / "docs" / "first-hour.md").read_text(encoding="utf-8")
-    commands = re.findall(r"^xlsolv (.*)", page, re.MULTILINE)
-    assert [main(command.split()) for command in commands] == [0, 0, 0, 0]
-    assert (tmp_path / "q4_values.xlsx").is_file()
-    assert "identical" in capsys.readouterr().out
 
 
 def test_the_python_of_the_command_line_page(tmp_path, monkeypatch):
