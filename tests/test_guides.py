@@ -120,8 +120,8 @@ def test_the_quarter_end_guide(follow):
     assert bold_figures(text) == [
         millions(first["scr"]),
         millions(first["eligible_own_funds"]),
-        f"{by_name(first['sensitivities'])['Interest rates up 50 bp']['scr_ratio']:.0%}",
-        f"{by_name(what_if['sensitivities'])['Italian spread up 100 bp']['scr_ratio']:.0%}",
+        f"{by_name(first['sensitivities'])['Interest rates up 50 bp']['scr_ratio']:.1%}",
+        f"{by_name(what_if['sensitivities'])['Italian spread up 100 bp']['scr_ratio']:.1%}",
         millions(model["scr_internal_model"], -1),
         f"{model['scr_ratio_internal_model']:.0%}",
     ]
