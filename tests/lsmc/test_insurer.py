@@ -62,6 +62,7 @@ def test_a_default_that_is_rarer_than_the_level_needs_no_capital():
 def test_a_payment_alone_bears_the_fall_of_its_rate():
     summary, value = figures_of(scr("summary", liabilities=PAYMENT)), 1000 / 1.03**10
     assert summary["ac0"] == pytest.approx(-value)
+    assert "the best estimates exceed the assets by 744" in summary["warning"]
     fall = shipped_law().risk("yield_10Y").down
     assert summary["scr"] == pytest.approx(1000 / (1.03 + fall) ** 10 - value, rel=0.06)
 

@@ -142,7 +142,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
     passed = tests if isinstance(tests, Missing) else all(test.passed.all() for test in tests.values())
     vols, low_vols = subject.vol_rows(seed)
     checks, risks = subject.against_history(run.scenarios), tables.risk_names(model)
-    shares = dict(zip(risks, explanation.allocation / run.scr.value, strict=True)) if run.scr.value > 0 else {}
+    allocation = dict(zip(risks, explanation.allocation.tolist(), strict=True))
     losses, by_proxy, delta_normal = loss_histogram(run, explanation.delta_normal, _BINS)
     return Result(
         {
@@ -190,7 +190,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
             *run.warnings,
             low_vols,
             subject.history_doubt(checks),
-            subject.allocation_doubt(shares),
+            *subject.result_doubts(run.loss_of.ac0.value, run.scr.value, allocation),
             no_charges,
             "" if passed else "A martingale test failed: see the output martingale.",
         ],

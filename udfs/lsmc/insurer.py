@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from .declarations import ModelInputs
 
 _MATERIAL_SHARE = 0.05
+"""Of the SCR."""
 _NOT_SIMULATED = Missing("nothing is simulated: there is no with-profit or unit-linked policy.")
 
 
@@ -62,13 +63,17 @@ class InsurerSubject(Subject):
     def doubts(self) -> list[str]:
         return [*self.read_doubts, *self.model.warnings]
 
-    def allocation_doubt(self, shares: Mapping[str, float]) -> str:
-        if not self.illustrative or shares.get("default", 0.0) < _MATERIAL_SHARE:
-            return ""
-        return (
-            f"Default and migration make up {shares['default']:.0%} of the SCR, but rest on illustrative figures that "
-            f"are not calibrated. Give LSMC_SCR your own {' and '.join(self.illustrative)}."
-        )
+    def result_doubts(self, ac0: float, scr: float, allocation: Mapping[str, float]) -> list[str]:
+        share = allocation.get("default", 0.0) / scr if scr > 0 else 0.0
+        doubts = {
+            f"Default and migration make up {share:.0%} of the SCR, but rest on illustrative figures that are not "
+            f"calibrated. Give LSMC_SCR your own {' and '.join(self.illustrative)}.": (
+                self.illustrative and share >= _MATERIAL_SHARE
+            ),
+            f"Available capital is negative: the best estimates exceed the assets by {-ac0:,.0f}. The SCR is the "
+            "further loss in a bad year, so other own funds must cover both.": -ac0 > _MATERIAL_SHARE * abs(scr),
+        }
+        return [text for text, found in doubts.items() if found]
 
     def assumptions(self) -> Table | Missing:
         return assumptions_as_used(self.book, self.given) if self.book else Missing("there are no model points.")

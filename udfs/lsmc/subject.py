@@ -71,9 +71,9 @@ class Subject(ABC):
         """The paper's own setting is an example and claims nothing about today's markets, so it gets no warning."""
         return "" if self.setting == "paper" else history_doubt(checks)
 
-    def allocation_doubt(self, shares: Mapping[str, float]) -> str:
-        """A warning if a risk that rests on illustrative figures has a material one of these ``shares`` of the SCR."""
-        return ""
+    def result_doubts(self, ac0: float, scr: float, allocation: Mapping[str, float]) -> list[str]:
+        """Warnings about what a reader of these results might miss."""
+        return []
 
     def standard_charges(self, seed: int) -> tuple[dict[str, float], str]:
         """The standard formula's charge for each risk, their ``total``, and a warning."""

@@ -21,6 +21,7 @@ _BASIS = (
     'simulation error only. "&"The coverage is not a solvency ratio: it leaves out the risk margin, tax and other '
     'assets. The template insurer has the whole balance sheet."'
 )
+_COVERAGE_NOTE = '=IF(available_capital<0,"No cover: AC0 is negative","AC0 over SCR; see Basis")'
 _MOST_MOVES = 17
 
 
@@ -36,7 +37,7 @@ def fill(report: Sheet, run: Run, checks: list[Check], warnings: list[str]) -> N
     tiles = [
         Figure("Available capital, AC0", capital, AMOUNT, "available_capital", True, "Value of future profits"),
         Figure("SCR", scr, AMOUNT, "scr", True, f'="95%: "&{low}&" to "&{high}'),
-        Figure("Coverage", coverage, kit.PERCENT0, "coverage", note="AC0 over SCR; see Basis"),
+        Figure("Coverage", coverage, kit.PERCENT0, "coverage", note=_COVERAGE_NOTE),
         Figure("Expected shortfall", es, AMOUNT, "es", note='="At "&FIXED(100*level,1)&"%"'),
     ]
     report.tiles("B5", tiles)
