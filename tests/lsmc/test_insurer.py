@@ -115,6 +115,19 @@ def test_the_check_against_history_fails_for_mild_shocks():
     assert scr("history_passed", assumptions="rate_level_sd=0.08") is False
 
 
+@pytest.mark.parametrize(
+    ("line", "factor"),
+    [(["corporate_bond", "B", None], "corporate_HY"), (["eea_government", None, "IT"], "sovereign_IT")],
+)
+def test_a_familys_shock_does_not_pass_for_a_riskier_member(line, factor):
+    header = ["asset_class", "rating", "country", "value", "currency", "duration"]
+    risks = [row for row in scaled_risks(1) if not row[0].startswith(("corporate_", "sovereign_"))]
+    risky, safe = ([header, [*cells, 100, "EUR", 5]] for cells in (line, ["corporate_bond", "A", None]))
+    assert scr("history_passed", assets=risky) is scr("history_passed", assets=safe, risks=risks) is True
+    assert scr("history_passed", assets=risky, risks=risks) is False
+    assert f"rise of {factor} is" in scr("warning", assets=risky, risks=risks)
+
+
 def test_the_unit_linked_sample_is_explained():
     summary = figures_of(scr("summary", **LINKED))
     assert summary["martingale_passed"] is summary["history_passed"] is True

@@ -16,7 +16,7 @@ from xlsolv.functions import Estimate, Missing, Table
 from xlsolv.inputs import Reading, Records
 from xlsolv.inputs.life_tables import LifeTableRange
 from xlsolv.internal_model import Choices, InsurerModel, Repricing
-from xlsolv.internal_model.history_check import ShockCheck, check_law
+from xlsolv.internal_model.history_check import ShockCheck, check_law, check_members
 from xlsolv.internal_model.martingale import market_martingales
 from xlsolv.life import SAMPLE_MORTALITY, Book, Portfolio
 from xlsolv.real_world import RiskLaw, shipped_law
@@ -94,7 +94,8 @@ class InsurerSubject(Subject):
         )
 
     def against_history(self, scenarios: FloatArray) -> list[ShockCheck]:
-        return check_law(self.model.law, insurance_risks(self.options.regime), self.model.unshocked)
+        checks = check_law(self.model.law, insurance_risks(self.options.regime), self.model.unshocked)
+        return checks + check_members(self.law, self.model.members)
 
     def martingales(self, pairs: int, seed: int) -> dict[str, Repricing] | Missing:
         life = self.model.life

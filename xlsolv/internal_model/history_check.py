@@ -58,6 +58,24 @@ def check_law(law: RiskLaw, standard: RiskLaw, unshocked: Iterable[str] = ()) ->
     return checks + [check for name in sorted(left_out) for check in _compared(name, 0.0, 0.0, standard.risks)]
 
 
+def check_members(law: RiskLaw, members: Iterable[tuple[str, str]]) -> list[ShockCheck]:
+    """The ratings and governments that have a history of their own, but take another row in ``law``.
+
+    A row corporate that is fitted to investment grade passes for itself, and is far too mild for a B bond.
+    """
+    taken = {
+        shipped_law().factor_for(family, member): law.risk(law.factor_for(family, member))
+        for family, member in members
+        if family in ("corporate", "sovereign")
+    }
+    return [
+        check
+        for name, risk in taken.items()
+        if name not in law.factors and "_" in name
+        for check in _compared(name, risk.down, risk.up)
+    ]
+
+
 def check_economy(economy: Economy, scenarios: FloatArray) -> list[ShockCheck]:
     """The spot rates of the CIR setting, from their mean; with a curve, also the fall of the fund's equity."""
     checks = []

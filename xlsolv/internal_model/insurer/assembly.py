@@ -60,6 +60,7 @@ class Assembly(NamedTuple):
     """With the reinsurers' share of the life book."""
     warnings: tuple[str, ...]
     unshocked: tuple[str, ...]
+    members: tuple[tuple[str, str], ...]
 
 
 def assemble(
@@ -110,6 +111,7 @@ def assemble(
     )
     if not risks.yields and (sheet.bonds.sensitive[borne].any() or liabilities.time.any() or life):
         factors.lacking.add("yields")
+    members = tuple(sorted(factors.members))  # Before the VA's reference bonds are looked up.
     year = Year.of(names, factors, moves, default, choices.dynamic_va)
     if not year.factors:
         raise InputError(f"nothing on this balance sheet bears a risk of the model. {factors.doubt or 'Check it.'}")
@@ -121,7 +123,7 @@ def assemble(
         doubts.append(f"The default of the life book's reinsurer, who owes {recoverable:,.0f}, is not modelled.")
     warnings, total = tuple(dict.fromkeys(filter(None, doubts))), float(assets.value.sum()) + recoverable
     buckets = ledger.closed(year.move_names)
-    return Assembly(year, buckets, options, life, stresses, total, warnings, tuple(sorted(factors.lacking)))
+    return Assembly(year, buckets, options, life, stresses, total, warnings, tuple(sorted(factors.lacking)), members)
 
 
 def fund_accounts(number: int) -> slice:

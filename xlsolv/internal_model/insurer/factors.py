@@ -25,18 +25,22 @@ def risk_of(factor: str) -> str:
 
 @dataclass
 class Factors:
-    """Looks factors up in the law, and remembers those that it lacks."""
+    """Looks factors up in the law, and remembers those that it lacks and the members that were asked for."""
 
     law: RiskLaw
     lacking: set[str] = field(default_factory=set)
+    members: set[tuple[str, str]] = field(default_factory=set)
 
     def find(self, family: str, member: str | None = None) -> str | None:
         """The factor of a member such as a rating or a country, or else its family's; None if the law has neither."""
         try:
-            return self.law.factor_for(family, member or "")
+            factor = self.law.factor_for(family, member or "")
         except InputError:
             self.lacking.add(family)
             return None
+        if member:
+            self.members.add((family, member))
+        return factor
 
     @property
     def doubt(self) -> str:

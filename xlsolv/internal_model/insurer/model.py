@@ -55,6 +55,8 @@ class InsurerModel(RiskModel):
     warnings: tuple[str, ...]
     unshocked: tuple[str, ...]
     """The factors that the balance sheet bears and the law lacks."""
+    members: tuple[tuple[str, str], ...]
+    """The ratings, governments and currencies that it holds, each after its family."""
     scales: Mapping[str, float] = field(default_factory=dict)
     """The regressors, each with the size beyond which it is compressed."""
 
