@@ -39,7 +39,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
 
     With market, every asset, cash flow and policy is revalued in a million scenarios of the one-year risks. Assets and
     fixed cash flows are revalued exactly. A proxy stands in for what needs simulation, and exact revaluations near the
-    quantile remove its error. The shocks strike today's balance sheet, and the loss is AC0 - AC1.
+    quantile remove its error. The shocks apply to today's balance sheet, and the loss is AC0 - AC1.
 
     Without market, risks, assets and liabilities, the model is the CIR and GARCH economy of Shianti Larcher (2015), and
     the loss is AC0 - AC1 / (1 + i). With no inputs at all, the portfolio is the paper's too, in thousands of euro.
@@ -67,7 +67,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
     overview: For a report: each risk alone, the standard formula's charge and the allocation, each built up to its SCR.
     factors: Each single factor alone: its risk, its scr with the std_error, and the shock that gives it.
     biting_moves: The biting scenario in basis points and per cent.
-    history: Each 1-in-200 shock of the model beside its yardstick: history's, or the standard formula's for an
+    history: Each 1-in-200 shock of the model beside its benchmark: history's, or the standard formula's for an
         insurance risk. It passes if it is at least 60% of that.
 
     Columns
@@ -89,8 +89,8 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
     label [Risk; text], factor [Factor; text], standard_formula [Standard formula; amount]
     factors.std_error [Standard error; amount], factors.shock [Shock at the SCR; number]
     move [Move; small_amount], unit [Unit; text], model [Model, 1 in 200; small_amount]
-    yardstick [Yardstick; small_amount], worst_year [Worst year in history; small_amount]
-    history.share [Share of the yardstick; percent], history.label [Shock; text], biting_moves.label [What moves; text]
+    yardstick [Benchmark; small_amount], worst_year [Worst year in history; small_amount]
+    history.share [Share of the benchmark; percent], history.label [Shock; text], biting_moves.label [What moves; text]
     {proxy}
 
     Summary
@@ -115,7 +115,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
     martingale_passed [Martingale tests passed; flag]: Whether every martingale test passed. Only with a curve.
     setting [Setting; text]: calibrated with market. Without it, paper; or market_consistent with a curve, which
         reprices bonds but is not fitted to the prices of options.
-    warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.
+    warning [Warnings; text]: Warnings about the inputs or the result; empty if there are none.
     swaption_1x10_bp [Implied swaption vol, 1 year into 10; bp], swaption_5x5_bp [Implied swaption vol, 5 years into 5;
         bp], swaption_10x10_bp [Implied swaption vol, 10 years into 10; bp]: The normal vols at the money that the
         risk-neutral paths imply. Compare them with the market's. Only with a curve.

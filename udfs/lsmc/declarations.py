@@ -69,7 +69,7 @@ class ModelInputs(PortfolioInputs):
         Without market, the paths then reprice bonds but not options.
     market: The summary of ESG_CALIBRATE. With it, risks, assets or liabilities, the whole insurer is modelled. Without
         all four, the model is the paper's CIR and GARCH economy.
-    risks: The one-year distribution of the risks, from RISK_CALIBRATE. Default: the one that ships.
+    risks: The one-year distribution of the risks, from RISK_CALIBRATE. Default: the built-in calibration.
     assets: Every asset, as in SF_SOLVENCY. The portfolios segregated and linked back the model points.
     liabilities: Fixed cash flows, as in SF_SOLVENCY. Leave out those of the model points.
     look_through: The holdings of the funds among the assets, as in SF_SOLVENCY.
@@ -114,7 +114,7 @@ class Projection(Group):
     Parameters
     ----------
     product: An installed cash-flow model. Default: unit_linked.
-    seed: Of all random numbers.
+    seed: The seed of all random numbers.
     """
 
     product: ProductName | None = None

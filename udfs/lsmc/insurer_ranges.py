@@ -45,7 +45,7 @@ class InsurerOptions(Group):
     lgd: The loss given default on bonds and loans.
     default_correlation: Of the factor behind all defaults and downgrades with the corporate spreads.
     standard_formula: With FALSE, the standard formula's charges are left out, which saves time.
-    symmetric_adjustment: That of the equity shock in those charges.
+    symmetric_adjustment: The symmetric adjustment of the equity shock in those charges.
     """
 
     regime: Regime = "current"

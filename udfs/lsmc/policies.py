@@ -65,8 +65,8 @@ class _ModelPointColumns(Columns):
             return super().read_grid(grid)
         if "term" in named and str(header[named["term"]]).casefold() in ("term", "years"):
             raise grid.error(
-                f"beside an age at entry, {quoted(header[named['term']])} can be the original term or the years left. "
-                "Rename it policy_term or remaining_term."
+                f"the table has an age at entry, so {quoted(header[named['term']])} can be the original term or the "
+                "years left. Rename it policy_term or remaining_term."
             )
         return _as_of_today(self._from_entry.read_grid(grid), may_be_new=len(named) == grid.width)
 

@@ -102,7 +102,7 @@ def lsmc_validate(
     nested_scr [SCR by nested simulation; amount]: The SCR by full nested simulation, on far fewer scenarios.
     gap [Gap to nested simulation; amount]: The SCR less the nested SCR, both on the nested run's scenarios so that
         their sampling error cancels.
-    warning [Warnings; text]: Doubts about the inputs or the result; empty if there are none.
+    warning [Warnings; text]: Warnings about the inputs or the result; empty if there are none.
     {history}
     points_passed [Points passed; flag]: Whether every point passed. With market: all your own points, or nine in ten
         standard ones with none far off; and three in four near the SCR, whose median error confirms the correction.

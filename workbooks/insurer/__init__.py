@@ -18,7 +18,7 @@ _STEPS = (
     "project elsewhere go on Liabilities.",
     "Paste the swaption vols on Option data. Your own histories on Risk history are optional.",
     "On Settings, switch the internal model off if you want the standard formula alone.",
-    "Press Run on the xlsolv ribbon. Read the Report, and clear what Input status and Warnings list.",
+    "Press Run on the xlsolv ribbon. Read the Report, and resolve what the sheets Input status and Warnings list.",
 )
 _NOTES = (
     "The sample is a fictitious Italian life insurer, in euro. None of its figures is any real insurer's.",
@@ -26,7 +26,7 @@ _NOTES = (
     *sheets.NOTES,
 )
 _FIGURE_NOTES = {
-    "capital_at_risk": "Without that of Policies, which is computed",
+    "capital_at_risk": "Excluding the sheet Policies, which is computed",
     "ceded_other": "Without the quota share of Policies",
 }
 _ASSET_COLUMNS = (Column("country", TEXT), Column("book_value", AMOUNT), Column("segregated_fund", TEXT))

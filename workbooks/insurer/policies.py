@@ -50,7 +50,7 @@ _ASSUMPTIONS = {
         Input("term_lapse_rate", "Yearly lapses of term assurance", None, PERCENT1),
         Input("dynamic_lapse", "Lapses follow the market's rate", Rules.dynamic_lapse, valid=OneOf(True, False)),
         Input(
-            "lapse_tolerance", "Gap to the market's rate that changes no lapse", Rules.lapse_tolerance, PERCENT2, _SHARE
+            "lapse_tolerance", "Gap to the market's rate before lapses react", Rules.lapse_tolerance, PERCENT2, _SHARE
         ),
         Input(
             "lapse_sensitivity",

@@ -71,9 +71,9 @@ def add_shocks(run: Run) -> None:
     sheet = run.book.sheet("Shocks", "Shocks", subtitle, widths={"B": 34, "J": 30})
     sheet.note(
         "B4:H6",
-        "The yardstick is the distribution that ships with xlsolv, which is fitted to the markets' history. Insurance "
-        "risks have no history here, so theirs is the standard formula's shock. A shock passes if it is at least 60% "
-        "of its yardstick.",
+        "The benchmark is the built-in calibration of xlsolv, which is fitted to the markets' history. Insurance "
+        "risks have no history here, so their benchmark is the standard formula's shock. A shock passes if it is at "
+        "least 60% of its benchmark.",
     )
     columns = ("label", "unit", "model", "yardstick", "worst_year", "share", "passed")
     run.show(sheet, "B9", "history", columns, title="Against history")

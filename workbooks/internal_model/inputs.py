@@ -86,7 +86,7 @@ def add_assumptions(book: Book) -> None:
             note="The CIR and GARCH setting needs FALSE",
         ),
         Input("administration", "Expenses, as a share of the reserve", _TERMS.administration, percent, charge),
-        Input("policy_expense", "Expenses a policy and year", _TERMS.policy_expense, kit.DECIMAL3, _AMOUNT),
+        Input("policy_expense", "Expenses per policy and year", _TERMS.policy_expense, kit.DECIMAL3, _AMOUNT),
         Input("expense_inflation", "Inflation of those expenses", _TERMS.expense_inflation, percent, _RATE),
     ]
     groups = {

@@ -67,7 +67,7 @@ def _checks(market: MarketData) -> list[Check]:
     on_bridge = f"IF(is_2027,{figure('scr', BRIDGE[-1])},{figure('scr', BRIDGE[0])})"
     return [
         Check("The cross-checks of the reports hold", f"={failed}=0"),
-        Check("The bridge meets the reported SCR", agree("scr", on_bridge)),
+        Check("The bridge agrees with the reported SCR", agree("scr", on_bridge)),
         Check("Own funds cover the reported SCR and the MCR", "=MIN(scr_ratio,mcr_ratio)>=1"),
         # The first release has this one under a number.
         replace(market.checks[0], name=""),
@@ -80,7 +80,10 @@ def _checks(market: MarketData) -> list[Check]:
 def _warnings(book: Book, front: Sheet, row: int, warnings: Mapping[str, str]) -> None:
     """Each in full on a sheet of their own, and their beginning on the front page."""
     sheet = book.sheet(
-        "Warnings", "Warnings", "What each part doubts. Empty when all is well.", widths={"B": 20, "C": 140}
+        "Warnings",
+        "Warnings",
+        "The warnings of each part of the calculation. Empty when all is well.",
+        widths={"B": 20, "C": 140},
     )
     for top, (part, formula) in zip(range(5, 200, 5), warnings.items(), strict=False):
         sheet.heading(f"B{top}", part, 2)

@@ -54,7 +54,7 @@ _GROUPS = {
         Input("tax_rate", "Tax rate", None, PERCENT1, _SHARE),
         Input("tax_basis_net_assets", "Net assets on the tax basis, before subordinated debt", None, AMOUNT),
         _amount("deferred_tax_asset_limit", "Largest deferred tax asset that can be recovered"),
-        _amount("future_profits", "Taxable profits that are probable after the SCR's loss", 0, "You must show them"),
+        _amount("future_profits", "Taxable profits that are probable after the SCR's loss", 0, "You must justify them"),
         Input("lac_dt", "Loss absorption by deferred taxes, if you enter it", None, AMOUNT, note="Blank: computed"),
     ),
     "Ring-fenced funds and matching portfolios": (

@@ -18,7 +18,7 @@ _CURVE = "TAKE(shocks_today,,2)"
 _TOLERATED = f"{_LARGEST_GAP_BP}/10000"
 
 CHECK = Check(
-    "The assets' values are of the curve in use",
+    "The assets are valued on the curve in use",
     f'=IF(asset_rates_source="unknown","n/a",OR(assets_are_carried,asset_rates_gap<={_TOLERATED}))',
     name="asset_values",
 )

@@ -55,7 +55,7 @@ class Market(NamedTuple):
 
 def add_classes(book: Book) -> None:
     subtitle = "Every line that cannot be charged, and what was assumed for the others. Empty when all is clear."
-    sheet = book.sheet("Asset doubts", "Lines in doubt", subtitle, widths=widths("B", 8, 26, 14, 18, 14, 9, 100))
+    sheet = book.sheet("Asset doubts", "Asset lines to check", subtitle, widths=widths("B", 8, 26, 14, 18, 14, 9, 100))
     # Each table is named in a call of its own, so that xlsolv run knows how to read a file for it.
     by_table, by_file = (
         f'ASSET_LIST(assets,{funds},"doubts",{ASSET_OPTIONS})' for funds in ("look_through", "look_through_file")
@@ -138,8 +138,12 @@ def add_life(book: Book) -> None:
 
 
 def add_law(book: Book) -> None:
-    subtitle = "The single figures that the functions apply. A bare article is of Delegated Regulation (EU) 2015/35."
-    sheet = book.sheet("Law", "Parameters of the law", subtitle, widths=widths("B", 48, 0, 13, 13, 36, 24), freeze="A7")
+    subtitle = (
+        "The figures that the functions apply. Unless stated, articles are from Delegated Regulation (EU) 2015/35."
+    )
+    sheet = book.sheet(
+        "Law", "Parameters of the standard formula", subtitle, widths=widths("B", 48, 0, 13, 13, 36, 24), freeze="A7"
+    )
     labels = declared("SF_PARAMETERS", "parameters", ("name", "current", "from_2027", "article", "source"))
     labels |= {name: Label(labels[name].text, DECIMAL4) for name in ("current", "from_2027")}
     law = headed(sheet, "C5", "=SF_PARAMETERS()", labels, name="law", lines=1, last_texts=2, code=["name"])

@@ -62,7 +62,7 @@ def add(book: Book, holdings: Holdings, model: PolicyModel, width: float) -> Non
     ):
         lines = [line(cells, row, *content) for row, content in rows.items()]
         coded_grid(sheet, top, name, title, _COLUMNS, lines, dict.fromkeys(_COLUMNS, format))
-    sheet.note("B24", "Each column also lacks the measures to its left.")
+    sheet.note("B24", "Each column also leaves out the measures to its left.")
     sheet.note("B25", "The taxonomy of 2027 adds C0012, C0014 and C0054, and drops R0120 and R0130.")
 
     flows = holdings.liabilities
@@ -84,7 +84,7 @@ def add(book: Book, holdings: Holdings, model: PolicyModel, width: float) -> Non
             "R0010 C0030 equals the deduction that was entered", agree(cell("R0010", "C0030"), "transitional_deduction")
         ),
         Check(
-            "R0010 C0080 equals the cash flows valued afresh on the basic curve, with units and risk margin",
+            "R0010 C0080 equals the cash flows valued again on the basic curve, with units and risk margin",
             f'=IF(COUNTA({flows["currency"]})>COUNTIF({flows["currency"]},currency),"n/a",{unadjusted[1:]})',
         ),
         Check(

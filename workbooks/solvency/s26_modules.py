@@ -92,7 +92,7 @@ def add_operational(book: Book) -> None:
             total=True,
         ),
         Row("R0300", "The larger of the two charges", "MAX([R0130],[R0260])"),
-        Row("R0310", "Its cap, a share of the basic SCR", f"{law('operational_cap')}*{look_up('scr_summary', 'bscr')}"),
+        Row("R0310", "Cap, as a share of the basic SCR", f"{law('operational_cap')}*{look_up('scr_summary', 'bscr')}"),
         Row("R0320", "The charge within its cap", "MIN([R0300],[R0310])"),
         Row("R0330", "Expenses of linked business in the last 12 months", "linked_expenses"),
         Row("R0340", "Operational risk", f"[R0320]+{law('operational_linked_expenses')}*[R0330]", total=True),

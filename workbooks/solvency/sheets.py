@@ -30,7 +30,8 @@ NOTES = (
     "To follow a figure to its function, unhide the sheets Workings and Hidden results.",
     "The 2027 interest rate shocks, the interest-spread correlation and the risk margin's decay rest on secondary "
     "sources. The sample's weights of the last liquid forward rate and its 2027 VA are examples.",
-    "The supervisor's reports follow the codes of EIOPA's templates, under labels of our own. They are no filing.",
+    "The supervisor's reports follow the codes of EIOPA's templates, under labels of our own. They cannot be "
+    "submitted as they are.",
 )
 NAMES = {"llp": "last_liquid_point", "fsp": "smoothing_point"}
 """What these templates call two inputs of Market data."""

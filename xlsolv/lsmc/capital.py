@@ -89,7 +89,9 @@ class CapitalRun:
                 "base_pairs, as the standard errors of proxy_scr, correction and ac0 suggest."
             )
         if abs(self.correction.value) > _WIDE_MARGIN * abs(self.scr.value) + 3 * (self.correction.std_error or 0.0):
-            doubts.append("The proxy is poor at the quantile. Use another proxy, or more fitting_points.")
+            doubts.append(
+                "The proxy is poor at the quantile that gives the SCR. Use another proxy, or more fitting_points."
+            )
         return doubts
 
 

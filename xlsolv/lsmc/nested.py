@@ -92,7 +92,7 @@ def nested_scr(
         )
     if np.median(std_error[losses >= quantile.value]) > 0.25 * (shortfall.value - quantile.value):
         doubts.append(
-            f"The nested SCR may be too high: its valuations' noise is large beside the tail. Raise {pairs_option}."
+            f"The nested SCR may be too high: its valuations are too noisy to measure the tail. Raise {pairs_option}."
         )
     es = Estimate(shortfall.value, with_interval(shortfall.value, shortfall, loss_of.ac0).std_error)
     scr = with_interval(quantile.value, quantile, loss_of.ac0)

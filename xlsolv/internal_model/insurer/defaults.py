@@ -44,7 +44,7 @@ class CreditBasis:
         if Migration.of(self.transitions).matrix.shape[1] != STEPS + 1 or len(self.spreads) != STEPS:
             raise InputError("the transitions and spreads must be those of the seven ratings AAA to CCC. Give these.")
         if not (0 <= self.lgd <= 1 and -1 <= self.spread_correlation <= 1):
-            raise InputError("lgd is a share and spread_correlation a correlation. Give each as at most 100%.")
+            raise InputError("lgd must be from 0 to 100%, and spread_correlation from -100% to 100%. Correct them.")
 
 
 def may_default(assets: Assets) -> BoolArray:

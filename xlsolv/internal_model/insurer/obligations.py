@@ -127,7 +127,7 @@ def enter_protection(ledger: Ledger, account: int, policies: Protection, curve: 
     if error <= _TOLERANCE * size:
         return ""
     return (
-        f"The insurance risks are so wide that the {policies.product} policies are revalued only to within "
+        f"The insurance shocks are so large that the {policies.product} policies are revalued only to within "
         f"{error / size:.1%} of their largest change. Check the risks' shocks and tails."
     )
 
