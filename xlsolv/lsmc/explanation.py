@@ -32,7 +32,7 @@ class Explanation:
     correlation: FloatArray
     """For the square-root formula: of the groups' losses, or of the factors in their adverse directions."""
     delta_normal: NormalLoss
-    """The law of the loss if it were linear in normal risk factors."""
+    """The loss distribution if the loss were linear in normal risk factors."""
     allocation: FloatArray
     """Each risk's part of the SCR. With ``no_shock_loss`` they add up to it."""
     biting_scenario: FloatArray
