@@ -105,7 +105,9 @@ def test_the_readme_and_the_first_hour_quote_the_sample():
 def test_the_commands_of_the_first_hour(follow):
     text = page("docs/first-hour.md")
     _, run, _, verified = follow(text).values()
-    assert bold_figures(text)[-1] == f"{named_values(Path('q4_results.xlsm'))['scr_ratio']:.0%}"
+    ratio = named_values(Path("q4_results.xlsm"))["scr_ratio"]
+    without_measures = named_values(Path("q4.xlsm"))["scr_ratio_without_measures"]
+    assert bold_figures(text)[-1] == f"{ratio:.1%}" == f"{without_measures:.1%}"
     assert "Sample figures are mixed with yours" in run
     assert "identical" in verified
 
@@ -135,4 +137,5 @@ def test_the_quarter_end_guide(follow):
     checks = re.findall(r"^\| (.+?) \|", text.partition("| If this check fails")[2].partition("\n\n")[0], re.MULTILINE)
     assert checks
     assert [check for check in checks if not any(str(cell).startswith(check) for cell in report)] == []
+    assert first["scr_internal_model"] == "Off"
     assert Path("2026Q1_change.xlsx").is_file()

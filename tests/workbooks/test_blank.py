@@ -36,6 +36,7 @@ def test_it_shows_no_sample_and_no_error_and_says_what_is_missing(pair, tmp_path
     assert blank["check_sample"] == "CHECK"
     (error,) = run_workbook(pair[1], tmp_path).problem_lines()
     assert sorted(re.findall(r"\n  (\w+):", error)) == sorted(missing(blank)) != []
+    assert ("--set eiopa_file=" in error) == ("eiopa_file" in blank and "valuation_date" in missing(blank))
 
 
 def test_filled_with_the_samples_figures_it_gives_the_samples_results(pair, tmp_path):

@@ -79,7 +79,7 @@ def _add_summary(book: Book, run: Run) -> None:
     mcr = f"MAX(MIN(MAX({look_up('mcr_summary', 'linear')},{low}),{high}),mcr_floor)"
     eligible = f'SF_OWN_FUNDS(tiers,scr_internal_model,{mcr},"eligible_scr",{rules})'
     figures = [
-        Figure("SCR, internal model", "=C11", SIGNED, "scr_internal_model", headline=True),
+        Figure("SCR, internal model", f'=IF({_USED},C11,"Off")', SIGNED, "scr_internal_model", headline=True),
         Figure(
             "Eligible own funds, with the tier limits of that SCR", f"={run.guarded(eligible)}", SIGNED, "im_eligible"
         ),

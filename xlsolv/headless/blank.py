@@ -73,7 +73,7 @@ def _data_inputs(calculation: Calculation) -> dict[str, str]:
 def waiting_for_inputs(calculation: Calculation, failures: Sequence[Failure]) -> Failure | None:
     """One failure in place of all, if cells fail while inputs of a blank template are still to be entered."""
     missing = {
-        str(status): f"\n  {name}: {label}"
+        name: f"\n  {name}: {label}"
         for name, label in (_data_inputs(calculation) if failures else {}).items()
         if isinstance(status := calculation.find(f"{name}.status"), Reference)
         and status.sheet.value(status.area.corner) == MISSING
@@ -84,4 +84,8 @@ def waiting_for_inputs(calculation: Calculation, failures: Sequence[Failure]) ->
         "inputs. Enter each in Excel, or with --set NAME=VALUE_OR_FILE. If you have nothing to enter for one, "
         "give --set NAME_confirmed=yes."
     )
+    if "valuation_date" in missing and calculation.book.defined_name("eiopa_file", None):
+        message += (
+            " EIOPA's monthly zip file, as --set eiopa_file=FILE, gives the date, the rates and their parameters."
+        )
     return Failure((STATUS_SHEET,), MISSING, message + "".join(missing.values()), ())
