@@ -9,6 +9,8 @@ from scipy.special import stdtrit
 from xlsolv import progress
 from xlsolv.arrays import BoolArray, FloatArray
 from xlsolv.errors import InputError
+from xlsolv.lsmc.aimed_revaluation import TINY, jackknife_corrections, likely_errors, sample_doubtful
+from xlsolv.lsmc.aiming import aim_at_tail
 from xlsolv.lsmc.fitting import FittingPoints, ValueProxy, fit_value_proxy, fitting_points
 from xlsolv.lsmc.real_world import REPLICATES, mean_with_error, real_world_scenarios
 from xlsolv.lsmc.revaluation import Revaluation, net_error, sample_tail, smoothing_width
@@ -21,6 +23,7 @@ from xlsolv.results import Estimate
 from xlsolv.risk import Interval, expected_shortfall, value_at_risk
 
 _WIDE_MARGIN = 0.05
+_FEW_SCENARIOS = 2**16
 _REVALUATION_SPREAD = 0.25
 _WANTED_NOISE, _LEAST_PAIRS, _MOST_SPREAD = 0.03, 6, 8
 """The noise of a revaluation as a share of the SCR, and the limits to trading its pairs for more scenarios."""
@@ -50,9 +53,12 @@ class CapitalRun:
     fitting: FittingPoints
     proxy: ValueProxy
     scenarios: FloatArray
+    """Equally likely ones. Where the model allows it, the SCR comes from others that are aimed at the tail."""
     proxy_losses: FloatArray
     proxy_scr: Estimate
-    """The quantile of ``proxy_losses``, with the standard error from the number of scenarios."""
+    """The quantile of the proxy's loss, with the standard error from the number of scenarios."""
+    revalued: FloatArray
+    """The scenarios of ``revaluation``."""
     revaluation: Revaluation
     correction: Estimate
     """From the proxy's SCR to the SCR. It removes the fitting error, and leaves its own."""
@@ -72,7 +78,10 @@ class CapitalRun:
         """
         exact, distance = self.revaluation, np.abs(self.revaluation.proxy_loss - self.proxy_scr.value)
         counted = distance <= (np.median(distance) if self.model.risk_groups else np.inf)
-        return net_error((exact.nested_loss - losses)[counted], exact.std_error[counted])
+        # Aimed revaluations seek out the large errors, so each counts by its probability.
+        weight = exact.sample.weight[counted] if self.model.dimension else np.ones(1)
+        scale = np.sqrt(weight / weight.mean())
+        return net_error(scale * (exact.nested_loss - losses)[counted], scale * exact.std_error[counted])
 
     def outside(self, shocks: FloatArray) -> BoolArray:
         """Whether each scenario lies beyond the real-world scenarios, or beyond what the proxy was fitted to."""
@@ -95,6 +104,19 @@ class CapitalRun:
         return doubts
 
 
+@dataclass(frozen=True)
+class _Tail:
+    """The quantile and the expected shortfall by the proxy, and what the exact revaluations add to each."""
+
+    by_proxy: tuple[Estimate, Estimate]
+    corrections: tuple[Estimate, Estimate]
+    revalued: FloatArray
+    revaluation: Revaluation
+
+
+_NO_CORRECTIONS = Estimate(0.0, 0.0), Estimate(0.0, 0.0)
+
+
 def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
     """The quantile of the one-year loss, with its interval and all that led to it."""
     settings = settings or Settings()
@@ -104,23 +126,21 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
     with progress.stage(0.0, 0.1, "Valuing today"):
         loss_of = Losses(available_capital(model, settings.base_pairs, seed), model.one_year_rate)
     with progress.stage(0.1, 0.25, "Simulating the real-world year"):
-        replicates = real_world_scenarios(model, settings.scenarios, seed)
+        replicates = real_world_scenarios(
+            model, _share_of(settings, 2) if model.dimension else settings.scenarios, seed
+        )
     scenarios = replicates.reshape(-1, len(model.factors))
     with progress.stage(0.25, 0.6, "Valuing the fitting points"):
         fitting = fitting_points(model, scenarios, settings)
     with progress.stage(0.6, 0.75, "Fitting the proxy"):
         proxy = fit_value_proxy(model, fitting, settings.proxy)
         losses = loss_of(proxy(scenarios))
-    count, pairs = _revaluation_sizes(model, settings, fitting, losses)
     with progress.stage(0.75, 1.0, "Revaluing scenarios near the quantile"):
-        sample = sample_tail(losses, level, count, _REVALUATION_SPREAD, Stream.DESIGN.key(seed, 2))
-        exact = value_scenarios(model, scenarios[sample.index], pairs, Stream.REVALUATION.key(seed))
-    revaluation = Revaluation(sample, losses[sample.index], loss_of(exact.value), loss_of.discounted(exact.std_error))
-
-    proxy_scr, proxy_es = tail_measures(losses.reshape(REPLICATES, -1), level)
-    correction = es_correction = Estimate(0.0, 0.0)
-    if model.regressors:
-        correction, es_correction = revaluation.corrections(proxy_scr.value, smoothing_width(losses, level), level)
+        if model.dimension:
+            tail = _aimed_tail(proxy, settings, loss_of, fitting, losses)
+        else:
+            tail = _plain_tail(model, settings, loss_of, fitting, scenarios, losses)
+    (proxy_scr, proxy_es), (correction, es_correction) = tail.by_proxy, tail.corrections
     scr = with_interval(proxy_scr.value + correction.value, proxy_scr, correction, loss_of.ac0)
     es = with_interval(proxy_es.value + es_correction.value, proxy_es, es_correction, loss_of.ac0)
     return CapitalRun(
@@ -132,12 +152,66 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
         scenarios=scenarios,
         proxy_losses=losses,
         proxy_scr=proxy_scr,
-        revaluation=revaluation,
+        revalued=tail.revalued,
+        revaluation=tail.revaluation,
         correction=correction,
         scr=scr,
         # Where noise dwarfs the tail, the two corrections could cross.
         es=Estimate(max(es.value, scr.value), es.std_error),
     )
+
+
+def _plain_tail(
+    model: RiskModel,
+    settings: Settings,
+    loss_of: Losses,
+    fitting: FittingPoints,
+    scenarios: FloatArray,
+    losses: FloatArray,
+) -> _Tail:
+    level, seed, (count, pairs) = settings.level, settings.seed, _revaluation_sizes(model, settings, fitting, losses)
+    sample = sample_tail(losses, level, count, _REVALUATION_SPREAD, Stream.DESIGN.key(seed, 2))
+    exact = value_scenarios(model, scenarios[sample.index], pairs, Stream.REVALUATION.key(seed))
+    revaluation = Revaluation(sample, losses[sample.index], loss_of(exact.value), loss_of.discounted(exact.std_error))
+    by_proxy, corrections = tail_measures(losses.reshape(REPLICATES, -1), level), _NO_CORRECTIONS
+    if model.regressors:
+        corrections = revaluation.corrections(by_proxy[0].value, smoothing_width(losses, level), level)
+    return _Tail(by_proxy, corrections, scenarios[sample.index], revaluation)
+
+
+def _aimed_tail(
+    proxy: ValueProxy, settings: Settings, loss_of: Losses, fitting: FittingPoints, losses: FloatArray
+) -> _Tail:
+    """The equally likely ``losses`` only set the sizes."""
+    model, level, seed, likely_error = proxy.model, settings.level, settings.seed, likely_errors(proxy, fitting)
+
+    def assess(shocks: FloatArray) -> tuple[FloatArray, FloatArray]:
+        exact, regressors = model.exact_parts(shocks)
+        return loss_of(proxy.of_parts(exact, regressors)), loss_of.discounted(likely_error(regressors))
+
+    with progress.stage(0.0, 0.4):
+        aimed = aim_at_tail(model, assess, _share_of(settings, 4), level, seed)
+    by_proxy, (count, pairs) = aimed.tail_measures(level), _revaluation_sizes(model, settings, fitting, losses)
+    quantile = by_proxy[0].value
+    width = max(smoothing_width(losses, level), float(np.median(aimed.likely_error)), 1e-9 * abs(quantile), TINY)
+    sample = sample_doubtful(aimed, quantile, width, count, Stream.DESIGN.key(seed, 2))
+    revalued, halves = aimed.shocks[sample.index], []
+    for half in range(2):
+        with progress.stage(0.4 + 0.3 * half, 0.7 + 0.3 * half):
+            halves.append(value_scenarios(model, revalued, max(pairs // 2, 2), Stream.REVALUATION.key(seed, half)))
+    nested, noise = loss_of(np.array([half.value for half in halves])), np.hypot(*(half.std_error for half in halves))
+    revaluation = Revaluation(sample, aimed.losses[sample.index], nested.mean(axis=0), loss_of.discounted(noise / 2))
+    corrections = _NO_CORRECTIONS
+    if model.regressors:
+        distance = revaluation.proxy_loss - quantile
+        corrections = jackknife_corrections(sample.weight, distance, nested - quantile, width, level)
+    return _Tail(by_proxy, corrections, revalued, revaluation)
+
+
+def _share_of(settings: Settings, divisor: int) -> int:
+    """Aimed scenarios are so much more telling that fewer do. A small run keeps its size."""
+    least = max(_FEW_SCENARIOS, math.ceil(MIN_TAIL_SCENARIOS / (1 - settings.level)))
+    return max(settings.scenarios // divisor, min(settings.scenarios, least))
 
 
 def _revaluation_sizes(

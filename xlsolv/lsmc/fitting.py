@@ -20,7 +20,7 @@ _FITTING_SPREAD = 0.8
 _UNFITTED_TAIL = 5e-5
 """Of a fat-tailed regressor. The few scenarios further out would stretch the fitted range several times over."""
 _COLLINEAR = 1e-5
-_ROUGH, _FINE = (3, 60), (6, 150)
+_ROUGH, _FINE = (3, 60), (4, 100)
 """The degree and the most terms of a polynomial in aggregates. Higher powers would swing in the empty corners."""
 
 
@@ -70,7 +70,9 @@ class ValueProxy:
         return self.proxy.outside(regressor_values(self.model, shocks)[:, self.varying])
 
     def _values(self, shocks: FloatArray) -> FloatArray:
-        exact, regressors = self.model.exact_parts(shocks)
+        return self.of_parts(*self.model.exact_parts(shocks))
+
+    def of_parts(self, exact: FloatArray, regressors: FloatArray) -> FloatArray:
         if self.proxy is None:
             return exact + self.constant
         return exact + self.proxy.predict(regressors if self.varying.all() else regressors[:, self.varying])

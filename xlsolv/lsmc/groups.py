@@ -66,7 +66,7 @@ def risks_alone(run: CapitalRun, no_shock: Estimate, pairs: int) -> Alone:
     members, count = group_members(run.model), len(run.model.factors)
     base = float(run.loss_of(run.proxy(np.zeros((1, count))))[0])
     axes = list(map_blocks(partial(_along_axis, run, base), range(count), local=True))
-    sample = run.scenarios[: max(len(run.scenarios) // REPLICATES, round(200 / (1 - run.settings.level)))]
+    sample = run.scenarios[: max(run.settings.scenarios // REPLICATES, round(200 / (1 - run.settings.level)))]
     joint, ranks = {}, []
     for number, member in enumerate(members):
         losses = _losses_of(run, sample if member.sum() > 1 else sample[:_CORRELATED], member) - base

@@ -24,6 +24,12 @@ class TailSample:
     index: IntArray
     weight: FloatArray
 
+    @classmethod
+    def drawn(cls, order: IntArray, chance: FloatArray, weight: FloatArray, count: int, key: int) -> "TailSample":
+        """One from each of ``count`` equal slices of ``chance``. It and ``weight`` are by rank in ``order``."""
+        ranks = _stratified(chance, count, key)
+        return cls(order[ranks], weight[ranks] / (count * chance[ranks]))
+
 
 def sample_tail(losses: FloatArray, level: float, count: int, spread: float, key: int) -> TailSample:
     """Draw most scenarios with a tail probability within a factor exp(``spread``) of 1 - level.
@@ -35,9 +41,13 @@ def sample_tail(losses: FloatArray, level: float, count: int, spread: float, key
     near = np.exp(-0.5 * (distance / spread) ** 2) / tail
     beyond, elsewhere = distance < 0, (distance >= 0) / tail
     chance = _NEAR * near / near.sum() + _BEYOND * beyond / beyond.sum() + _ELSEWHERE * elsewhere / elsewhere.sum()
-    steps = (np.arange(count) + np.random.default_rng(key).random(count)) / count
-    ranks = np.minimum(np.searchsorted(np.cumsum(chance), steps), len(losses) - 1)
+    ranks = _stratified(chance, count, key)
     return TailSample(np.argsort(-losses)[ranks], 1 / (len(losses) * count * chance[ranks]))
+
+
+def _stratified(chance: FloatArray, count: int, key: int) -> IntArray:
+    steps = (np.arange(count) + np.random.default_rng(key).random(count)) / count
+    return np.asarray(np.minimum(np.searchsorted(np.cumsum(chance), steps), len(chance) - 1))
 
 
 def smoothing_width(losses: FloatArray, level: float) -> float:
@@ -110,11 +120,11 @@ class Revaluation:
         reach = float(np.abs(exact).max()) + 10 * width
         correction = brentq(lambda trial: gaps(trial).sum(), -reach, reach, xtol=1e-6 * width)
         density = float((weight * normal_density((exact - correction) / width)).sum()) / width
-        quantile = Estimate(correction, _std_error_of_sum(gaps(correction) / density + (1 - kept) * mean_terms))
+        quantile = Estimate(correction, std_error_of_sum(gaps(correction) / density + (1 - kept) * mean_terms))
 
         tail_mean, tail_terms = _weighted_mean(self.errors, weight * (distance >= 0))
         misranked = weight * np.abs(exact - correction) * ((exact >= correction) != (distance >= 0)) / (1 - level)
-        return quantile, Estimate(tail_mean + float(misranked.sum()), _std_error_of_sum(tail_terms + misranked))
+        return quantile, Estimate(tail_mean + float(misranked.sum()), std_error_of_sum(tail_terms + misranked))
 
 
 def net_error(errors: FloatArray, std_error: FloatArray) -> float:
@@ -126,7 +136,7 @@ def root_mean_square(values: FloatArray) -> float:
     return math.sqrt(float(np.mean(values**2)))
 
 
-def _std_error_of_sum(terms: FloatArray) -> float:
+def std_error_of_sum(terms: FloatArray) -> float:
     """From differences of neighbours in rank, because the sample is stratified by rank."""
     return math.sqrt(float(np.sum(np.diff(terms) ** 2)) / 2)
 

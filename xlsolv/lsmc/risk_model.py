@@ -43,6 +43,15 @@ class RiskModel(ABC):
         keep their order: the engine takes any run of consecutive rows as a fair sample.
         """
 
+    @property
+    def dimension(self) -> int:
+        """How many uniform numbers :meth:`scenarios_at` takes. With none, the default, no scenario is aimed."""
+        return 0
+
+    def scenarios_at(self, points: FloatArray, key: int) -> FloatArray:
+        """The scenarios at ``points`` of the unit cube, a row each. Any further random numbers follow from ``key``."""
+        raise NotImplementedError
+
     @abstractmethod
     def value_today(self, pairs: int, seed: int) -> Estimate:
         """AC0, on about ``pairs`` antithetic pairs of risk-neutral paths, with its standard error."""

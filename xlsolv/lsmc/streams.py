@@ -24,6 +24,7 @@ class Stream(IntEnum):
     SCREENING = 13
     ALLOCATION = 14
     SWAPTIONS = 15
+    AIMED = 16
 
     def key(self, seed: int, part: int = 0) -> int:
         """64 well-mixed bits for this use of ``seed``."""

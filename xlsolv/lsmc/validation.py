@@ -138,7 +138,7 @@ def residual_bands(run: CapitalRun) -> list[ResidualBand]:
 
 def compare_methods(run: CapitalRun) -> list[MethodScore]:
     """Fit every kind of proxy to the run's fitting points, and score each on valuations that none has seen."""
-    settings, revaluation = run.settings, run.revaluation
+    settings = run.settings
     # From the middle: the first scenarios are fitting points, and the last were candidates for them.
     usual = run.scenarios[len(run.scenarios) // 2 :][: settings.revaluations]
     if run.model.risk_groups:
@@ -156,7 +156,7 @@ def compare_methods(run: CapitalRun) -> list[MethodScore]:
                 method=method,
                 terms=proxy.terms,
                 error=net_error(run.loss_of(proxy(usual)) - usual_losses, usual_noise),
-                tail_error=run.error_near_scr(losses[revaluation.sample.index]),
+                tail_error=run.error_near_scr(run.loss_of(proxy(run.revalued))),
                 proxy_scr=value_at_risk(losses, settings.level),
             )
         )

@@ -7,7 +7,7 @@ exp(-alpha (t - L)).
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -48,9 +48,13 @@ class CurveMoves:
 
     def summary(self, changes: FloatArray) -> dict[str, FloatArray]:
         """Three figures that tell the change of the liabilities' curve, from ``changes`` by move and scenario."""
-        terms = np.array([2.0, 10.0, 20.0])
-        short, middle, long = np.einsum("tm,ms->ts", self.loadings(terms, "va") / -terms[:, None], changes)
+        short, middle, long = np.einsum("tm,ms->ts", self._summary_loadings, changes)
         return {"10-year rate": middle, "2 less 10-year rate": short - middle, "20 less 10-year rate": long - middle}
+
+    @cached_property
+    def _summary_loadings(self) -> FloatArray:
+        terms = np.array([2.0, 10.0, 20.0])
+        return self.loadings(terms, "va") / -terms[:, None]
 
     def _liquid(self, terms: FloatArray, basis: Basis) -> FloatArray:
         shares = [np.interp(terms, self.maturities, row) for row in np.eye(len(self.maturities))]

@@ -113,6 +113,13 @@ class InsurerModel(RiskModel):
     def scenarios(self, count: int, seed: int, replicate: int) -> FloatArray:
         return self.year.scenarios(count, seed, replicate)
 
+    @property
+    def dimension(self) -> int:
+        return self.year.dimension
+
+    def scenarios_at(self, points: FloatArray, key: int) -> FloatArray:
+        return self.year.scenarios_at(points, key)
+
     def exact_value(self, shocks: FloatArray) -> FloatArray:
         return self.exact_parts(shocks)[0]
 

@@ -61,25 +61,32 @@ class Year:
     def move_names(self) -> tuple[str, ...]:
         return *self.factors, LAPSE_RISE, *self.curve.names
 
+    @property
+    def dimension(self) -> int:
+        return self.sampled.dimension + 2 * (self.default is not None)
+
     def scenarios(self, count: int, seed: int, replicate: int) -> FloatArray:
-        """The last two coordinates of a Sobol point are for the defaults. The names' own luck is pseudo-random."""
         from scipy.stats import qmc
 
-        law, default, own = self.sampled, self.default, len(self.law.factors)
         key = Stream.REAL_WORLD_SHOCKS.key(seed, replicate)
-        sequence = qmc.Sobol(law.dimension + 2 * (default is not None), rng=key)
-        columns, shocks = [law.factors.index(name) for name in self.law.factors], np.empty((count, len(self.factors)))
+        sequence, shocks = qmc.Sobol(self.dimension, rng=key), np.empty((count, len(self.factors)))
         for first in range(0, count, _ROWS):
-            rows, points = shocks[first : first + _ROWS], sequence.random(_ROWS)[: count - first]
-            scores = law.scores(points[:, : law.dimension])
-            rows[:, :own] = law.changes(scores)[:, columns]
-            if default:
-                spreads = None
-                if self.default_spread:
-                    score = scores[:, law.factors.index(self.default_spread)]
-                    spreads = tails.relative_quantiles(score, law.copula_tail, None) * tails.quantile(None)
-                normals = ndtri(points[:, law.dimension :].clip(1 - _ALMOST_ALL, _ALMOST_ALL))
-                rows[:, own:] = default.shocks(spreads, normals, Stream.REAL_WORLD_YEAR.key(key, first))
+            points = sequence.random(_ROWS)[: count - first]
+            shocks[first : first + _ROWS] = self.scenarios_at(points, Stream.REAL_WORLD_YEAR.key(key, first))
+        return shocks
+
+    def scenarios_at(self, points: FloatArray, key: int) -> FloatArray:
+        """The last two coordinates of a point are for the defaults. The names' own luck is pseudo-random."""
+        law, own = self.sampled, len(self.law.factors)
+        shocks, scores = np.empty((len(points), len(self.factors))), law.scores(points[:, : law.dimension])
+        shocks[:, :own] = law.changes(scores)[:, [law.factors.index(name) for name in self.law.factors]]
+        if self.default:
+            spreads = None
+            if self.default_spread:
+                score = scores[:, law.factors.index(self.default_spread)]
+                spreads = tails.relative_quantiles(score, law.copula_tail, None) * tails.quantile(None)
+            normals = ndtri(points[:, law.dimension :].clip(1 - _ALMOST_ALL, _ALMOST_ALL))
+            shocks[:, own:] = self.default.shocks(spreads, normals, key)
         return shocks
 
     def moves(self, shocks: FloatArray) -> FloatArray:
