@@ -22,6 +22,9 @@ from xlsolv.parallel import map_blocks
 from xlsolv.results import Estimate
 
 _UNSHIFTED = 0.25
+_REMOTEST = 2e-4
+"""Losses are capped where so little of the tail is left: at 99.5%, one year in a million. Aiming reaches years so
+remote that a bond's price, the exponential of a Student variable, would swamp the expected shortfall."""
 _ROWS = 8192
 _EDGE = 1e-12
 
@@ -75,7 +78,9 @@ def aim_at_tail(model: RiskModel, assess: Assessment, count: int, level: float, 
             figures[1:, replicate, rows] = assess(shocks[replicate, rows])
 
     list(map_blocks(fill, range(REPLICATES), local=True))
-    return AimedScenarios(shocks.reshape(-1, len(model.factors)), *figures.reshape(3, -1))
+    weight, losses, likely_error = figures.reshape(3, -1)
+    ceiling = weighted_tail(losses, weight, 1 - _REMOTEST * (1 - level))[0]
+    return AimedScenarios(shocks.reshape(-1, len(model.factors)), weight, np.minimum(losses, ceiling), likely_error)
 
 
 def _shift(model: RiskModel, assess: Assessment, level: float, seed: int) -> FloatArray:

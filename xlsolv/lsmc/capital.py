@@ -24,6 +24,8 @@ from xlsolv.risk import Interval, expected_shortfall, value_at_risk
 
 _WIDE_MARGIN = 0.05
 _FEW_SCENARIOS = 2**16
+_NARROWER = 0.7
+"""Of the smoothing on aimed scenarios, whose smaller error would otherwise show its bias."""
 _REVALUATION_SPREAD = 0.25
 _WANTED_NOISE, _LEAST_PAIRS, _MOST_SPREAD = 0.03, 6, 8
 """The noise of a revaluation as a share of the SCR, and the limits to trading its pairs for more scenarios."""
@@ -193,13 +195,17 @@ def _aimed_tail(
         aimed = aim_at_tail(model, assess, _share_of(settings, 4), level, seed)
     by_proxy, (count, pairs) = aimed.tail_measures(level), _revaluation_sizes(model, settings, fitting, losses)
     quantile = by_proxy[0].value
-    width = max(smoothing_width(losses, level), float(np.median(aimed.likely_error)), 1e-9 * abs(quantile), TINY)
+    width = max(
+        _NARROWER * smoothing_width(losses, level), float(np.median(aimed.likely_error)), 1e-9 * abs(quantile), TINY
+    )
     sample = sample_doubtful(aimed, quantile, width, count, Stream.DESIGN.key(seed, 2))
     revalued, halves = aimed.shocks[sample.index], []
     for half in range(2):
         with progress.stage(0.4 + 0.3 * half, 0.7 + 0.3 * half):
             halves.append(value_scenarios(model, revalued, max(pairs // 2, 2), Stream.REVALUATION.key(seed, half)))
     nested, noise = loss_of(np.array([half.value for half in halves])), np.hypot(*(half.std_error for half in halves))
+    # Capped like the proxy's losses, but never so near the quantile that it would cut the noise there.
+    nested = np.minimum(nested, max(aimed.losses.max(), quantile + 20 * width))
     revaluation = Revaluation(sample, aimed.losses[sample.index], nested.mean(axis=0), loss_of.discounted(noise / 2))
     corrections = _NO_CORRECTIONS
     if model.regressors:

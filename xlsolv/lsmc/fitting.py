@@ -20,7 +20,7 @@ _FITTING_SPREAD = 0.8
 _UNFITTED_TAIL = 5e-5
 """Of a fat-tailed regressor. The few scenarios further out would stretch the fitted range several times over."""
 _COLLINEAR = 1e-5
-_ROUGH, _FINE = (3, 60), (4, 100)
+_ROUGH, _FINE, _FINE_IN_MANY, _MANY = (3, 60), (6, 150), (4, 100), 8
 """The degree and the most terms of a polynomial in aggregates. Higher powers would swing in the empty corners."""
 
 
@@ -96,7 +96,7 @@ def fit_value_proxy(model: RiskModel, fitting: FittingPoints, method: Method, *,
         bounds = fitting.low[varying], fitting.high[varying]
         fit = fit_proxy(points, values, factors=names, method=method, bounds=bounds, folds=0)
         return ValueProxy(fit.proxy, varying, fit.warnings, model)
-    degree, terms = _ROUGH if rough else _FINE
+    degree, terms = _ROUGH if rough else _FINE if len(names) < _MANY else _FINE_IN_MANY
     if method == "cp":
         # It starts from the full polynomial, which must stay small.
         degree = max(
