@@ -1,6 +1,6 @@
 """The whole insurer's SCR: its error over 20 seeds, its time and memory, and plain nested simulation to that error.
 
-The first run also computes the nested reference, which takes about three minutes of processor time and is then kept.
+The first run also computes the nested reference, which takes about two minutes of processor time and is then kept.
 """
 
 import math
@@ -15,6 +15,7 @@ from xlsolv.balance_sheet import BalanceSheet, Curves, Discounting, Move
 from xlsolv.functions.arguments import prepare
 from xlsolv.functions.calls import compute
 from xlsolv.lsmc.capital import lsmc_scr
+from xlsolv.lsmc.nested import nested_scr
 from xlsolv.lsmc.settings import Settings
 from xlsolv.lsmc.valuation import value_scenarios
 from xlsolv.parallel import thread_count
@@ -38,6 +39,7 @@ def linked_call():
 def plain_nested(model, reference, error):
     """The fewest seconds to this root mean square error with random scenarios: on our buckets, and line by line.
 
+    Plain means no Sobol points, aiming or screening, but the same kernels, antithetic pairs and the best split.
     N scenarios of n pairs have the squared error p (1 - p) / (N density^2) + (bias / n)^2. The times are scaled up
     from a few thousand scenarios, and the revaluation of lines and policies is credited with all threads.
     """
@@ -58,13 +60,20 @@ def plain_nested(model, reference, error):
     return count * each, count * (each + lines)
 
 
+def screened_nested(model, error):
+    """The seconds that NESTED_SCR would take to this standard error, scaled up from a run of few pairs."""
+    start = time.perf_counter()
+    run = nested_scr(model, scenarios=2**17, pairs=64, base_pairs=4096)
+    return (time.perf_counter() - start) * (run.scr.std_error / error) ** 2
+
+
 def main():
     print(f"{thread_count()} threads")
     model = whole_insurer()
     reference = nested_reference(model)
     scr, seconds, runs = reference["scr"], [], []
     show(f"Nested SCR (standard error {reference['std_error'] / 1e6:.2f})", scr / 1e6, "million")
-    show("  share of its tail that the screening only just kept", 100 * reference["late"], "%", at_most=0.5)
+    show("  share of its tail that crossed from the edge of a screening", 100 * reference["late"], "%", at_most=0.5)
     for seed in SEEDS:
         start = time.perf_counter()
         runs.append(lsmc_scr(whole_insurer(), Settings(seed=seed)).scr)
@@ -77,8 +86,9 @@ def main():
     show("  intervals that cover", sum(run.low <= scr <= run.high for run in runs), at_least=17)
     show("  time, from the tables to the SCR", each := float(np.median(seconds)), "s", at_most=30)
     on_buckets, by_line = plain_nested(model, reference, error)
-    show("  revaluing every line, it takes so many times as long", by_line / each, "x", at_least=100)
-    show("  on the model's own buckets", on_buckets / each, "x")
+    show("  on the model's own buckets, it takes so many times as long", on_buckets / each, "x", at_least=100)
+    show("  revaluing every line and policy instead", by_line / each, "x")
+    show("NESTED_SCR, with its Sobol points and screening", screened_nested(model, error) / each, "x")
     show("LSMC_SCR from cells, with all its tables", best_time(whole_call, 2), "s", at_most=30)
     show("  peak memory", peak_memory_mb("from benchmarks.insurer import *\nwhole_call()"), "MB", at_most=1000)
     show("LSMC_SCR of the unit-linked sample with market", best_time(linked_call, 4), "s", at_most=1.5)

@@ -22,8 +22,8 @@ LAW = shipped_law().joined(insurance_risks())
 LEVEL = 0.995
 MARKET = "a=0.77; sigma=0.0127; b=0.0146; eta=0.0077; rho=-0.85; equity_vol=20%; property_vol=11%"
 _SCENARIOS, _SEED, _FIRST_PAIRS = 2**20, 1000, 2
-_ROUNDS = ((0.25, 4), (0.05, 20))
-"""Each values again, on so many new pairs, what is within this share of the SCR plus four of its standard errors."""
+_ROUNDS = ((0.3, 4), (0.07, 20))
+"""Each values again, on so many new pairs, what is within this share of the SCR plus five of its standard errors."""
 
 
 def whole_insurer(curve=CURVE, asset_lines=2000, model_points=200, choices=None):
@@ -49,7 +49,7 @@ def _nested_figures(model):
     losses, noise, quantiles, late = today.value + aimed.losses, aimed.likely_error, [], 0.0
     for share, pairs in _ROUNDS:
         quantiles.append(weighted_tail(losses, aimed.weight, LEVEL)[0])
-        place = (losses - quantiles[-1]) / (share * quantiles[-1] + 4 * noise)
+        place = (losses - quantiles[-1]) / (share * quantiles[-1] + 5 * noise)
         kept = np.flatnonzero(np.abs(place) < 1)
         again, noise[kept] = assess(aimed.shocks[kept], pairs)
         losses[kept] = today.value + again

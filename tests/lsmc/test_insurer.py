@@ -45,7 +45,7 @@ def test_one_share_needs_no_market_and_costs_the_laws_quantile():
     (alone,) = records(scr("risks", assets=SHARE)).values()
     assert (alone["scr"], alone["standard_formula"]) == pytest.approx((fall, 390), rel=0.005)
     assert records(scr("biting_moves", assets=SHARE))["equity"]["move"] == pytest.approx(-fall / 10, rel=0.005)
-    assert call("NESTED_SCR", None, "scenarios=32768", curve=CURVE, assets=SHARE) == summary["scr"]
+    assert call("NESTED_SCR", None, "scenarios=32768", curve=CURVE, assets=SHARE) == pytest.approx(fall, rel=0.005)
     assert call("LSMC_VALIDATE", "passed", QUICK, curve=CURVE, assets=SHARE) is True
     with pytest.raises(NotAvailableError, match="nothing is simulated"):
         scr("proxy", assets=SHARE)

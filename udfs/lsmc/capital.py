@@ -37,7 +37,7 @@ _STATIC_VA = Missing("the VA is not dynamic. Add the option dynamic_va=TRUE.")
 def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, insurer: InsurerOptions) -> Result:
     """The SCR of a life insurer, or of a unit-linked portfolio, by least-squares Monte Carlo, with a 95% interval.
 
-    With market, every asset, cash flow and policy is revalued in a million scenarios of the one-year risks. Assets and
+    With market, every asset, cash flow and policy is revalued in many scenarios of the one-year risks. Assets and
     fixed cash flows are revalued exactly. A proxy stands in for what needs simulation, and exact revaluations near the
     quantile remove its error. The shocks apply to today's balance sheet, and the loss is AC0 - AC1.
 
@@ -124,7 +124,7 @@ def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, in
     standard_formula_scr [Standard formula on the same inputs; amount]: Its market, default and life charges together,
         under the option regime: net of lower bonuses, before tax and without operational risk. Only with market.
     static_va_scr [SCR with the VA held constant; amount], dynamic_va_effect [Effect of the dynamic VA; amount]: With
-        dynamic_va, the SCR of the same scenarios without it, and scr less that.
+        dynamic_va, the SCR with the same seed without it, and scr less that.
     """
     subject, settings = inputs.read(projection.product, insurer), sizes.settings(projection.seed)
     model, static, seed = subject.model, subject.with_static_va(), projection.seed

@@ -12,7 +12,7 @@ from xlsolv.errors import InputError
 from xlsolv.lsmc.aimed_revaluation import TINY, jackknife_corrections, likely_errors, sample_doubtful
 from xlsolv.lsmc.aiming import aim_at_tail
 from xlsolv.lsmc.fitting import FittingPoints, ValueProxy, fit_value_proxy, fitting_points
-from xlsolv.lsmc.real_world import REPLICATES, mean_with_error, real_world_scenarios
+from xlsolv.lsmc.real_world import REPLICATES, check_memory, mean_with_error, real_world_scenarios
 from xlsolv.lsmc.revaluation import Revaluation, net_error, sample_tail, smoothing_width
 from xlsolv.lsmc.risk_model import RiskModel
 from xlsolv.lsmc.settings import MIN_TAIL_SCENARIOS
@@ -124,6 +124,7 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
     settings = settings or Settings()
     level, seed = settings.level, settings.seed
     check_tail(settings.scenarios, level)
+    check_memory(model, settings.scenarios)
     model.check_size(settings.total_pairs)
     with progress.stage(0.0, 0.1, "Valuing today"):
         loss_of = Losses(available_capital(model, settings.base_pairs, seed), model.one_year_rate)

@@ -15,14 +15,18 @@ REPLICATES = 16
 MAX_SHOCKS = 2**28
 
 
-def real_world_scenarios(model: RiskModel, count: int, seed: int) -> FloatArray:
-    """About ``count`` scenarios, as an array of ``REPLICATES`` by scenarios by risk factors."""
-    size = math.ceil(count / REPLICATES)
+def check_memory(model: RiskModel, count: int) -> None:
     if (cells := count * len(model.factors)) > MAX_SHOCKS:
         raise InputError(
             f"options (scenarios): {count:,} scenarios of {len(model.factors)} risk factors would take "
             f"{8e-9 * cells:.1f} GB of memory. Use at most {MAX_SHOCKS // len(model.factors):,}."
         )
+
+
+def real_world_scenarios(model: RiskModel, count: int, seed: int) -> FloatArray:
+    """About ``count`` scenarios, as an array of ``REPLICATES`` by scenarios by risk factors."""
+    check_memory(model, count)
+    size = math.ceil(count / REPLICATES)
     scenarios = np.empty((REPLICATES, size, len(model.factors)))
 
     def fill(replicate: int) -> None:

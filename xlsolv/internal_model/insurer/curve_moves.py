@@ -54,7 +54,7 @@ class CurveMoves:
     @cached_property
     def _summary_loadings(self) -> FloatArray:
         terms = np.array([2.0, 10.0, 20.0])
-        return self.loadings(terms, "va") / -terms[:, None]
+        return np.asarray(self.loadings(terms, "va") / -terms[:, None])
 
     def _liquid(self, terms: FloatArray, basis: Basis) -> FloatArray:
         shares = [np.interp(terms, self.maturities, row) for row in np.eye(len(self.maturities))]
