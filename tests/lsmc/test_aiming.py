@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from scipy.special import ndtri
 
-from xlsolv.lsmc.aimed_revaluation import jackknife_corrections, sample_doubtful
+from xlsolv.lsmc.aimed_revaluation import decisive, jackknife_corrections, sample_doubtful
 from xlsolv.lsmc.aiming import aim_at_tail
 from xlsolv.lsmc.capital import lsmc_scr
 
@@ -75,6 +75,14 @@ def test_the_correction_finds_the_misfit_and_leaves_out_the_inner_noise():
         scores.append(errors[-1] / correction.std_error)
     assert abs(np.mean(errors)) < 0.02
     assert np.abs(scores).max() < 3
+
+
+def test_one_wild_path_in_a_scenario_of_great_weight_is_picked_out():
+    distance, weight = np.linspace(-5, 5, 1001), np.append(100.0, np.ones(1000))
+    halves = distance + np.random.default_rng(1).normal(0, 0.3, (2, 1001))
+    assert not len(decisive(weight, distance, halves, 0.2))
+    halves[1, 0] = 3.0
+    assert decisive(weight, distance, halves, 0.2).tolist() == [0]
 
 
 def test_a_whole_aimed_run_agrees_with_the_exact_loss_on_many_plain_scenarios():

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr
 
-from xlsolv.arrays import FloatArray
+from xlsolv.arrays import FloatArray, IntArray
 from xlsolv.lsmc.aiming import AimedScenarios
 from xlsolv.lsmc.fitting import FittingPoints, ValueProxy, regressor_values
 from xlsolv.lsmc.revaluation import TailSample, std_error_of_sum
@@ -68,6 +68,12 @@ def sample_doubtful(aimed: AimedScenarios, quantile: float, width: float, count:
         share * part / part.sum() for share, part in ((_DOUBTFUL, doubtful), (_BEYOND, beyond), (_ELSEWHERE, elsewhere))
     )
     return TailSample.drawn(order, np.asarray(chance), weight, count, key)
+
+
+def decisive(weight: FloatArray, distance: FloatArray, halves: FloatArray, width: float) -> IntArray:
+    """The few scenarios that each make over a quarter of the correction's variance, perhaps by one wild path."""
+    squares = (weight * (ndtr(halves / width) - ndtr(distance / width))) ** 2
+    return np.flatnonzero(squares.sum(axis=0) > squares.sum() / 4)
 
 
 def jackknife_corrections(

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from xlsolv import progress
 from xlsolv.arrays import BoolArray, FloatArray
 from xlsolv.errors import InputError
-from xlsolv.lsmc.aimed_revaluation import TINY, jackknife_corrections, likely_errors, sample_doubtful
+from xlsolv.lsmc.aimed_revaluation import TINY, decisive, jackknife_corrections, likely_errors, sample_doubtful
 from xlsolv.lsmc.aiming import aim_at_tail
 from xlsolv.lsmc.fitting import FittingPoints, ValueProxy, fit_value_proxy, fitting_points
 from xlsolv.lsmc.real_world import REPLICATES, check_memory, mean_with_error, real_world_scenarios
@@ -24,6 +24,8 @@ from xlsolv.risk import Interval, expected_shortfall, value_at_risk
 
 _WIDE_MARGIN = 0.05
 _FEW_SCENARIOS = 2**16
+_CONFIRMING = 16
+"""A scenario that decides the correction is valued again, with so many times the pairs in each half."""
 _NARROWER = 0.7
 """Of the smoothing on aimed scenarios, whose smaller error would otherwise show its bias."""
 _REVALUATION_SPREAD = 0.25
@@ -192,7 +194,7 @@ def _aimed_tail(
         exact, regressors = model.exact_parts(shocks)
         return loss_of(proxy.of_parts(exact, regressors)), loss_of.discounted(likely_error(regressors))
 
-    with progress.stage(0.0, 0.4):
+    with progress.stage(0.0, 1.0):
         aimed = aim_at_tail(model, assess, _share_of(settings, 4), level, seed)
     by_proxy, (count, pairs) = aimed.tail_measures(level), _revaluation_sizes(model, settings, fitting, losses)
     quantile = by_proxy[0].value
@@ -200,18 +202,23 @@ def _aimed_tail(
         _NARROWER * smoothing_width(losses, level), float(np.median(aimed.likely_error)), 1e-9 * abs(quantile), TINY
     )
     sample = sample_doubtful(aimed, quantile, width, count, Stream.DESIGN.key(seed, 2))
-    revalued, halves = aimed.shocks[sample.index], []
-    for half in range(2):
-        with progress.stage(0.4 + 0.3 * half, 0.7 + 0.3 * half):
-            halves.append(value_scenarios(model, revalued, max(pairs // 2, 2), Stream.REVALUATION.key(seed, half)))
-    nested, noise = loss_of(np.array([half.value for half in halves])), np.hypot(*(half.std_error for half in halves))
+    revalued, proxy_loss = aimed.shocks[sample.index], aimed.losses[sample.index]
     # Capped like the proxy's losses, but never so near the quantile that it would cut the noise there.
-    nested = np.minimum(nested, max(aimed.losses.max(), quantile + 20 * width))
-    revaluation = Revaluation(sample, aimed.losses[sample.index], nested.mean(axis=0), loss_of.discounted(noise / 2))
+    ceiling = max(aimed.losses.max(), quantile + 20 * width)
+
+    def in_halves(shocks: FloatArray, each: int, parts: tuple[int, int]) -> tuple[FloatArray, FloatArray]:
+        one, other = (value_scenarios(model, shocks, each, Stream.REVALUATION.key(seed, part)) for part in parts)
+        error = loss_of.discounted(np.hypot(one.std_error, other.std_error) / 2)
+        return np.minimum(loss_of(np.array([one.value, other.value])), ceiling), error
+
+    with progress.stage(1.0, 1.0):
+        nested, noise = in_halves(revalued, max(pairs // 2, 2), (0, 1))
+        if len(again := decisive(sample.weight, proxy_loss - quantile, nested - quantile, width)):
+            nested[:, again], noise[again] = in_halves(revalued[again], _CONFIRMING * pairs, (2, 3))
+    revaluation = Revaluation(sample, proxy_loss, nested.mean(axis=0), noise)
     corrections = _NO_CORRECTIONS
     if model.regressors:
-        distance = revaluation.proxy_loss - quantile
-        corrections = jackknife_corrections(sample.weight, distance, nested - quantile, width, level)
+        corrections = jackknife_corrections(sample.weight, proxy_loss - quantile, nested - quantile, width, level)
     return _Tail(by_proxy, corrections, revalued, revaluation)
 
 
