@@ -106,4 +106,4 @@ def test_a_file_of_swaption_vols_fills_the_table_in_basis_points(tmp_path, name,
     book = Workbook.open(TEMPLATE)
     feed(book, [("esg_swaption_vols", file)])
     (out := tmp_path / "fed.xlsm").write_bytes(book.to_bytes())
-    assert named_values(out)["esg_swaption_vols"] == [["expiry", "2Y", "7Y"], [0.5, 90, 95], [5, 80, 85]]
+    assert named_values(out)["esg_swaption_vols"] == [["expiry", "2Y", "7Y"], ["6M", 90, 95], ["5Y", 80, 85]]

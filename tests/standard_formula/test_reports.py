@@ -10,7 +10,7 @@ from tests.standard_formula.helpers import by_name
 from tests.standard_formula.test_template import TEMPLATE, checks, recalculated, written
 from tests.standard_formula.validation_rules import outcomes, report_cells
 from xlsolv import call
-from xlsolv.headless import named_values
+from xlsolv.headless import named_values, run_workbook
 
 VERSIONS = ("2_8_2_hotfix", "2_10_0")
 # Faults of the rules themselves. The first two multiply two impacts, and are gone from 2.10.0. The other two add the
@@ -40,9 +40,12 @@ def sample():
 @pytest.fixture(scope="module")
 def mixed(sample, tmp_path_factory):
     folder = tmp_path_factory.mktemp("composite")
-    book, warnings = recalculated(folder, **composite.settings(sample, folder), transitional_deduction="0")
-    assert warnings == ""
-    return book
+    settings = composite.settings(sample, folder) | {"transitional_deduction": "0"}
+    outcome = run_workbook(TEMPLATE, folder / "out.xlsm", settings=settings)
+    assert outcome.ok, outcome.failures
+    # The composite is the sample with more business, and nothing else deserves a warning.
+    assert [warning for warning in outcome.warnings if "ample figures" not in warning] == []
+    return named_values(outcome.output)
 
 
 @pytest.mark.parametrize("version", VERSIONS)

@@ -96,7 +96,15 @@ class _SwaptionRange(RangeKind):
             return {"expiry": expiries, "tenor": tenors, "vol": vols, "weight": cells.weights.tolist()}
         quoted_at, rows = dict(zip(zip(expiries, tenors, strict=True), vols, strict=True)), sorted(set(expiries))
         matrix = {f"{tenor:.6g}Y": [quoted_at.get((row, tenor)) for row in rows] for tenor in sorted(set(tenors))}
-        return {"expiry": list(rows), **matrix}
+        return {"expiry": [_as_quoted(expiry) for expiry in rows], **matrix}
+
+
+def _as_quoted(years: float) -> Cell:
+    """Such as 5Y or 6M. What is not a whole number of months stays a number of years."""
+    months = round(12 * years)
+    if abs(12 * years - months) > 1e-9:
+        return years
+    return f"{months}M" if months % 12 else f"{months // 12}Y"
 
 
 def _own_unit(cell: Cell) -> Unit | None:
