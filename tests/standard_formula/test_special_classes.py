@@ -199,4 +199,10 @@ def test_the_curves_of_2027_from_eiopas_file_are_close_to_those_from_the_quotes(
     risk = market(lines, curves=path, options="regime=2027")
     assert risk["interest"] == pytest.approx(market(lines, curves=exact, options="regime=2027")["interest"])
     assert "those of 2027 are approximate for EUR" in risk["warning"]
+    for line, named in (
+        (asset("equity_type1", currency="USD", issuer="X"), "EUR:"),
+        (bond(currency="USD"), "EUR, USD:"),
+    ):
+        risk = market([*lines, line], curves=path, foreign=path, options="regime=2027")
+        assert f"approximate for {named}" in risk["warning"]
     assert by_name(exact)[1]["up"] == pytest.approx(spots[0][1] * 1.61 + 0.0214)

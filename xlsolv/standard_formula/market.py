@@ -207,7 +207,10 @@ def _binding_currency_shocks(by_currency: dict[str, dict[str, Scenario]]) -> dic
 
 def _doubts(sheet: SheetWithEffects, regime: Regime) -> tuple[str, ...]:
     discounting, measures = sheet.discounting, set(sheet.liabilities.measure.tolist())
-    approximate = [code for code in sheet.currencies() if code in discounting.curves]
+    # Foreign shares and cash are not valued on a curve.
+    has_term = (sheet.assets.duration > 0) | (sheet.assets.maturity > 0)
+    discounted = {discounting.currency, *sheet.assets.currency[has_term], *sheet.liabilities.currency.tolist()}
+    approximate = [code for code in sheet.currencies() if code in discounted and code in discounting.curves]
     approximate = [code for code in approximate if discounting.curves[code].is_approximate]
     doubts = {
         APPROXIMATION_2027.format(", ".join(approximate)): approximate,
