@@ -178,3 +178,21 @@ def test_ones_own_values_on_other_rates_fail_a_check_until_their_rates_are_given
     carried, _ = recalculated(tmp_path, asset_quotes=rates, **inputs)
     assert carried["check_asset_values"] == "OK"
     assert carried["total_assets"] < 0.97 * kept["total_assets"]
+
+
+@pytest.mark.slow
+def test_undated_assets_do_not_count_as_of_the_valuation_date(tmp_path):
+    inputs = {"assets": own_assets(tmp_path), "use_linked_model": "FALSE", "usual_sensitivities": "FALSE"}
+    book, warnings = recalculated(tmp_path, **inputs)
+    assert book["check_dates"] == "n/a"
+    assert "or as: assets_date." in warnings
+    book, warnings = recalculated(tmp_path, assets_date="2025-12-31", **inputs)
+    assert book["check_dates"] == "OK"
+    assert "have no date" not in warnings
+
+
+@pytest.mark.slow
+def test_todays_va_under_the_rules_of_2027_is_pointed_out(reference_dir, tmp_path):
+    file = reference_dir / "data/original/EIOPA_RFR_20221231_Term_Structures.xlsx"
+    inputs = {"regime": "2027", "use_linked_model": "FALSE", "usual_sensitivities": "FALSE"}
+    assert "Enter your own VA of 2027" in recalculated(tmp_path, eiopa_file=str(file), **inputs)[1]

@@ -19,10 +19,8 @@ SHEETS = ("Internal model", "Explanation", "Shocks", "Martingale")
 _USED = "use_internal_model"
 _SHARED = ("regime", "currency", "valuation_date", "symmetric_adjustment", "ma", "transitional_adjustment")
 _RISK_ROWS = 16
-_BASIS = (
-    "Each risk is alone, net of lower bonuses and before tax, with the standard formula's shocks of the current "
-    "rules. What the model leaves out, such as health risk and entered losses, is added at the standard charge."
-)
+_ALONE = "Each risk is alone, net of lower bonuses and before tax, with the standard shocks of the current rules."
+_BASIS = f"{_ALONE} What the model leaves out, such as health risk and entered losses, is added at the standard charge."
 
 
 def _call(function: str, output: str, options: str) -> str:
@@ -140,4 +138,8 @@ def show(run: Run, sheet: Sheet, by_risk: str, steps: str) -> str:
     gap = f"ABS(IF(ISNUMBER({own}),{own},0)-IF(ISNUMBER({standard}),{standard},0))"
     gaps = run.book.hidden("im_gaps", "=" + run.guarded(gap))
     largest = run.book.hidden("im_largest_gap", "=" + run.guarded(f"INDEX({overview},1+MATCH(MAX({gaps}),{gaps},0),1)"))
-    return f'IF({_USED},"The two differ most on "&LOWER({largest})&". {_BASIS}","The internal model is off.")'
+    short = 'IF(im_ratio<1,", but by the internal model the own funds do not cover the risks. ",". ")'
+    reported = f'"The SCR to report is the standard formula\'s"&{short}'
+    va = 'IF(im_dynamic_va,"moves","does not move")'
+    differ = f'"The two differ most on "&LOWER({largest})&". In the model the VA "&{va}&" with spreads. {_ALONE}"'
+    return f'IF({_USED},{reported}&{differ},"The internal model is off.")'

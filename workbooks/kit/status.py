@@ -26,6 +26,7 @@ _DATES = Between(dt.date(1990, 1, 1), dt.date(2200, 1, 1))
 _STATE, _OWN_DATE, _DATE, _ANY_SAMPLE, _INVENTED, _YOURS, _MISSING, _OTHER_DATE = range(5, 13)
 _FINDINGS, _COPIES = 13, 14
 _FIRST_LINE = 11
+_BLANK = '""'
 
 
 class Status:
@@ -42,6 +43,8 @@ class Status:
         self._row, self._line, self._table_column = 1, _FIRST_LINE - 1, _COPIES
         self.groups: dict[str, tuple[str, str]] = {}
         """The cells of the status and the date of each group that has more than settings."""
+        self._undated: list[str] = []
+        """For each group that takes a date, a formula for that input's name while one of its members has none."""
 
     def write(self, sample_date: dt.date, reference_date: str) -> None:
         names = self._names
@@ -91,6 +94,8 @@ class Status:
         dates = self._range(_DATE, rows)
         several = f'IF(AND({self._any(_OTHER_DATE, rows)},MIN({dates})<MAX({dates})),"Several",MAX({dates}))'
         unstated = f'IF(COUNTIF({dates},"{_NOT_STATED}")>0,"{_NOT_STATED}","")'
+        if typed:
+            self._undated.append(f'IF(COUNTIF({dates},"{_NOT_STATED}")>0,"{typed}","")')
         cells = {2: group, 3: status, 4: f"=IF(COUNT({dates})=0,{unstated},{several})", 6: None}
         for column, content in (cells if typed else cells | {5: None}).items():
             self._shown.put((line, column), Entry(content, look | {"num_format": style.DATE}))
@@ -183,6 +188,7 @@ class Status:
             "inputs_missing": missing,
             "inputs_unmixed": f"NOT(OR({mixed},{missing}))",
             "inputs_of_one_date": f"NOT({off})",
+            "inputs_undated": f'TEXTJOIN(", ",TRUE,{",".join([*self._undated, _BLANK])})',
             "inputs_line": line,
             "inputs_banner": f'IF({missing},"Some inputs are still to be entered.{see}",'
             f'IF({mixed},"Sample figures are mixed with yours.{see}",IF({off},"The dates of the inputs differ.{see}",'

@@ -22,6 +22,17 @@ REPORTS = (
 )  # fmt: skip
 IN_MILLIONS = '&IF(chart_unit>1,", in millions","")'
 _OTHER_SCR = "In the bridge, Other SCR is the interest-spread correlation, the equity corridor and defaulted loans."
+_VA_2027 = '"VA of 2027: "&FIXED(10000*va_2027,0)&" bp ("&va_2027_source&")."'
+# Last quarter's undated assets on this quarter's curve would give a wrong ratio, so such dates do not count as agreed.
+_DATES = replace(INPUT_CHECKS[1], condition='=IF(AND(inputs_of_one_date,inputs_undated<>""),"n/a",inputs_of_one_date)')
+_UNDATED = (
+    'IF(inputs_undated="","","Some of your inputs have no date, so they may be of another quarter than the curve. '
+    'State the dates on the sheet Input status, or as: "&inputs_undated&".")'
+)
+_NO_VA_2027 = (
+    'IF(AND(is_2027,va_2027.status="Empty"),"The VA of the current rules is used under the rules of 2027. '
+    'Enter your own VA of 2027 on Market data, as va_2027.","")'
+)
 _CHECKS_ROW = 61
 _WARNING_LENGTH = 700
 
@@ -46,10 +57,10 @@ def fill(
     _waterfall(sheet)
     _bridge(sheet)
     carried = 'IF(asset_rates_source="sample",asset_rates_remark,"")'
-    sheet.note("B41:M43", f'=TRIM({note}&" {_OTHER_SCR} "&{market.caption[1:]}&" "&{carried})')
+    sheet.note("B41:M43", f'=TRIM({note}&" {_OTHER_SCR} "&{market.caption[1:]}&" "&{_VA_2027}&" "&{carried})')
     sensitivities.show(sheet, "B44")
     sheet.input_status(f"B{_CHECKS_ROW}", span=2)
-    listed = [*_checks(market), *checks, *INPUT_CHECKS]
+    listed = [*_checks(market), *checks, INPUT_CHECKS[0], _DATES]
     sheet.checks(f"H{_CHECKS_ROW + 1}", listed, title="Checks", span=5)
     common = {
         "Standard formula": figure("warning"),
@@ -58,7 +69,8 @@ def fill(
         "Revalued assets": market_values.LIST_WARNING,
         "Sensitivities": f'SUBSTITUTE({sensitivities.WARNING},{figure("warning")},"")',
     }
-    _warnings(book, sheet, _CHECKS_ROW + len(listed) + 2, {**common, **warnings})
+    inputs = {"Inputs": f'TRIM({_UNDATED}&" "&{_NO_VA_2027})'}
+    _warnings(book, sheet, _CHECKS_ROW + len(listed) + 2, {**common, **warnings, **inputs})
 
 
 def _checks(market: MarketData) -> list[Check]:
