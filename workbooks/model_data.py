@@ -18,6 +18,7 @@ from .kit import (
     Figure,
     Input,
     OneOf,
+    Sheet,
     Source,
 )
 from .solvency.tables import band, declared, widths, worded
@@ -40,12 +41,22 @@ MODEL_OPTIONS = (
     ),
 )
 _HISTORIES = {
-    "yield_history": ("B7", "Zero yields", ("1Y", "2Y", "5Y", "10Y", "20Y", "30Y"), PERCENT3),
-    "index_history": ("J7", "Indices", ("equity", "property", "currency"), DECIMAL2),
-    "spread_history": ("O7", "Credit spreads", ("corporate", "sovereign"), PERCENT3),
+    # Furthest right, since a file of yields can have any number of maturities.
+    "yield_history": ("P7", "Zero yields", ("1Y", "2Y", "5Y", "10Y", "20Y", "30Y"), PERCENT3),
+    "index_history": ("B7", "Indices", ("equity", "property", "currency"), DECIMAL2),
+    "spread_history": ("I7", "Credit spreads", ("corporate", "sovereign"), PERCENT3),
 }
 # The largest error of a good fit of two factors to a whole matrix is about twice this.
 _LARGEST_RMSE_BP = 5
+
+
+def add_quotes(sheet: Sheet, row: int, prefix: str = "") -> None:
+    """The tables of equity and swaption volatilities, from column F."""
+    columns = [Column("expiry", valid=Between(0, 100)), Column("vol", PERCENT1, _SHARE)]
+    sheet.table(f"F{row}", f"{prefix}equity_vols", columns, EQUITY_VOLS, title="Equity: implied vols")
+    (_, *tenors), *rows = samples.EXAMPLE_VOLS
+    columns = [Column("expiry"), *(Column(tenor, DECIMAL2) for tenor in tenors)]
+    sheet.table(f"I{row}", f"{prefix}swaption_vols", columns, rows, title="Swaptions: normal vols in bp, tenors across")
 
 
 def add_market(book: Book, curve: str, used: str) -> tuple[Check, str]:
@@ -55,11 +66,7 @@ def add_market(book: Book, curve: str, used: str) -> tuple[Check, str]:
     standing_in = f"The sample has {samples.SOURCE}, of 30 September 2025. Its equity vols are illustrations."
     sheet.note("B4", f'=IF(swaption_vols.is_sample,"{standing_in}","")')
     sheet.parameters("B7", "esg_model_options", MODEL_OPTIONS, title="Model", prefix="esg_")
-    columns = [Column("expiry", valid=Between(0, 100)), Column("vol", PERCENT1, _SHARE)]
-    sheet.table("F7", "equity_vols", columns, EQUITY_VOLS, title="Equity: implied vols")
-    (_, *tenors), *rows = samples.EXAMPLE_VOLS
-    columns = [Column("expiry"), *(Column(tenor, DECIMAL2) for tenor in tenors)]
-    sheet.table("I7", "swaption_vols", columns, rows, title="Swaptions: normal vols in bp, tenors across")
+    add_quotes(sheet, 7)
     quotes = Source("swaption_vols", label="Swaption vols", used=used)
     book.track("Option data", quotes, replace(quotes, name="equity_vols", label="Equity vols", optional=True))
 

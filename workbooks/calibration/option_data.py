@@ -2,35 +2,19 @@
 
 from dataclasses import replace
 
-from xlsolv.esg import Market, SetDesign, samples
-from xlsolv.esg.market import PROPERTY_VOL
+from xlsolv.esg import SetDesign, samples
 
-from ..kit import AMOUNT, DECIMAL2, INTEGER, MARKET, PERCENT1, Between, Book, Column, Input, OneOf, Source
+from ..kit import AMOUNT, INTEGER, MARKET, Between, Book, Input, OneOf, Source
 from ..market_data import SAMPLE, MarketData, Sample
+from ..model_data import MODEL_OPTIONS, add_quotes
 
 _SWAP_RATES = {1: 0.02122, 2: 0.02157, 3: 0.02237, 5: 0.02383, 7: 0.02512, 10: 0.02678, 15: 0.02863, 20: 0.029205}
 SAMPLE_MARKET = Sample(samples.QUOTE_DATE, _SWAP_RATES)
-_EQUITY_VOLS = (1, 0.18), (5, 0.19), (10, 0.20)
 
 
 def add_option_data(book: Book, market: MarketData) -> None:
     sheet = book.sheet("Option data", "Option data", "What the risk-neutral scenarios are fitted to", widths={"C": 13})
-    share, correlation = Between(0, 1), Between(-0.99, 0.99)
-    model = [
-        Input("model", "Two factors, or one", "g2", valid=OneOf("g2", "hull_white")),
-        Input("equity_correlation", "Equity with the short rate", Market.equity_correlation, DECIMAL2, correlation),
-        Input("property_vol", "Volatility of property", PROPERTY_VOL, PERCENT1, share),
-        Input("dividend_yield", "Dividend yield", Market.dividend_yield, PERCENT1, Between(0, 0.2)),
-        Input("rental_yield", "Rental yield", Market.rental_yield, PERCENT1, Between(0, 0.2)),
-        Input(
-            "equity_property_correlation",
-            "Equity with property",
-            Market.equity_property_correlation,
-            DECIMAL2,
-            correlation,
-        ),
-    ]
-    sheet.parameters("B6", "esg_model_options", model, title="Model", prefix="esg_")
+    sheet.parameters("B6", "esg_model_options", MODEL_OPTIONS, title="Model", prefix="esg_")
     size = [
         Input("paths", "Scenarios; an even number", SetDesign.paths, AMOUNT, Between(2, 1_000_000, whole=True)),
         Input("years", "Horizon", SetDesign.years, INTEGER, Between(1, 150, whole=True)),
@@ -43,11 +27,7 @@ def add_option_data(book: Book, market: MarketData) -> None:
     ]
     sheet.parameters("B19", "esg_export_settings", export, title="Export", prefix="esg_")
 
-    columns = [Column("expiry", valid=Between(0, 100)), Column("vol", PERCENT1, share)]
-    sheet.table("F6", "esg_equity_vols", columns, _EQUITY_VOLS, title="Equity: implied vols")
-    (_, *tenors), *rows = samples.EXAMPLE_VOLS
-    columns = [Column("expiry"), *(Column(tenor, DECIMAL2) for tenor in tenors)]
-    sheet.table("I6", "esg_swaption_vols", columns, rows, title="Swaptions: normal vols in bp, tenors across")
+    add_quotes(sheet, 6, "esg_")
     _track(book, market)
 
 

@@ -1,7 +1,7 @@
 """From market data and a policy portfolio to an SCR, with its explanation and validation."""
 
 from .. import market_data, model_data
-from ..kit import Book
+from ..kit import Book, style
 from . import paper, report
 from .explanation import add_explanation, add_shocks
 from .inputs import add_assumptions, add_portfolio
@@ -75,5 +75,5 @@ def build() -> Book:
     keep_released_tables(run)
     warnings = [market.warning.removeprefix("="), market.fitted_curve(output="warning"), fit_warning]
     report.fill(front, run, [option_check, *market.checks], [*warnings, option_warning, risk_warning])
-    book.move_to_end(paper.SHEET, f"{paper.SHEET} history")
+    book.arrange({style.GREY: [paper.SHEET, f"{paper.SHEET} history"]})
     return book

@@ -96,16 +96,11 @@ class Book:
         self._hidden.append(Canvas(name))
         return Sheet(self._hidden[-1], self._names, self._workings)
 
-    def move_to_end(self, *names: str) -> None:
-        """Put these sheets last, in this order."""
-        self._pages.sort(key=lambda page: names.index(name) if (name := page.sheet.canvas.name) in names else -1)
-
     def arrange(self, groups: Mapping[str, Sequence[str]]) -> None:
-        """Put all sheets in this order, and give the tabs of each group its colour."""
+        """Put these sheets in this order after any others, and give the tabs of each group its colour."""
         pages = {page.sheet.canvas.name: page for page in self._pages}
-        self._pages = [replace(pages.pop(name), tab=colour) for colour, names in groups.items() for name in names]
-        if pages:
-            raise ValueError(f"these sheets have no place: {', '.join(pages)}")
+        placed = [replace(pages.pop(name), tab=colour) for colour, names in groups.items() for name in names]
+        self._pages = [*pages.values(), *placed]
 
     def define(self, name: str, formula: str) -> str:
         """A named formula, such as the options that several calls share."""
