@@ -100,6 +100,9 @@ def _migration(book: Book) -> None:
     source = Source("transitions", label="One-year transition matrix", used=without_pd, dated=False)
     book.track("Assumptions", source, Source("unrated_pd", dated=False))
     sheet.note("B4", '=IF(transitions.is_sample,"ILLUSTRATIVE matrix, not a rating agency\'s data","")')
+    # Names of the first release.
+    book.define("portfolio_simulated", "=portfolio.is_sample")
+    book.define("matrix_illustrative", "=transitions.is_sample")
     book.define(
         "data_source",
         '=IF(portfolio.is_sample,"SIMULATED portfolio","Your portfolio")&IF(transitions.status="Not used",""," and "&'

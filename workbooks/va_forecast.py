@@ -162,6 +162,8 @@ def _forecast(book: Book) -> None:
         call, untrained = _forecast_call(table), va_dynamic.without_network(columns)
         book.hidden(name, f"=IF(ISNUMBER(INDEX(fitted,7,2)),{call},{untrained})")
         sheet.labelled(at, call, table, columns, name=f"{name}_shown", title=title, spilled=name, spaced=True)
+    # A name of the first release.
+    book.define("forecast_h31", "=regressor_models")
     # A history of the user's own may lack the countries chosen for the sample.
     for shown, chosen, row in (
         ("shown_country", "country", "2"),

@@ -7,6 +7,7 @@ from ..kit import Book
 from .inputs import add_histories, add_settings
 from .models import add_cir, add_garch, add_parameters, add_spreads, add_tables, add_vasicek
 from .option_data import SAMPLE_MARKET, add_option_data
+from .released import keep_released_names
 from .report import add_zero_bonds, fill_report, new_report
 from .risk_neutral import add_risk_neutral
 from .risks import add_backtest, add_risks
@@ -51,6 +52,6 @@ def build() -> Book:
         add_sheet(book)
     fill_report(report, add_zero_bonds(book), shocks, verdicts)
     add_risk_neutral(book, market)
-    add_tables(book)
+    keep_released_names(book, add_tables(book))
     add_parameters(book)
     return book

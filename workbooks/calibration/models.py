@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xlsolv.headless.addresses import Area
 from xlsolv.models import MarketModel, TermStructureModel, samples
 
-from ..kit import DECIMAL2, GENERAL, INTEGER, MONTH, Book, Figure, Series, Sheet
+from ..kit import DECIMAL2, GENERAL, INTEGER, MONTH, Block, Book, Figure, Series, Sheet
 from ..kit.style import FLAG
 from .tables import Call, by_parameter, columns_of, function_of, headed
 
@@ -13,6 +13,7 @@ CIR: Call = 'CIR_CALIBRATE(short_rates,,"{}",cir_options)'.format
 GARCH: Call = 'HN_GARCH_CALIBRATE(equity_prices,equity_rate,"{}")'.format
 VASICEK: Call = 'VASICEK2_CALIBRATE(zero_yields,,"{}",vasicek_options)'.format
 SPREADS: Call = 'SPREAD_CALIBRATE(credit_spreads,recovery,,"{}",spread_options)'.format
+CIR_PATHS: Call = 'MODEL_SCENARIOS(cir_summary,10,"{}","measure=real_world; paths=5000")'.format
 _OPTION: Call = 'HN_GARCH_OPTION(garch_summary,100,SEQUENCE(11,1,75,5),1,"{}")'.format
 
 _WIDTHS = {"B": 46, "C": 17, **dict.fromkeys("DEFG", 12), "H": 16, "I": 3, "J": 42, "K": 13}
@@ -63,8 +64,7 @@ def add_cir(book: Book) -> None:
     sheet, charts = _model_sheet(book, "CIR", subtitle, CIR, samples.SHORT_RATE_MODEL, (*_FIT, "feller"), held)
     history = Series("Short rate", "=DROP(short_rates,1,1)", "=TAKE(DROP(short_rates,1),,1)")
     sheet.line_chart(charts[0], "History of the short rate", [history], x_format=MONTH, y_format="0.0%", legend=False)
-    scenarios: Call = 'MODEL_SCENARIOS(cir_summary,10,"{}","measure=real_world; paths=5000")'.format
-    time, low, median, high = (_data(scenarios, "fan", header) for header in ("time", "p0.5", "p50", "p99.5"))
+    time, low, median, high = (_data(CIR_PATHS, "fan", header) for header in ("time", "p0.5", "p50", "p99.5"))
     lines, band = [Series("Median", median, time)], ("0.5% to 99.5%", low, high)
     sheet.fan_chart(charts[1], "Short rate over ten years", lines, band, x_title="Years", x_format="0", y_format="0.0%")
     _distribution_chart(sheet, charts[2], CIR, "Yields in one year")
@@ -135,8 +135,9 @@ def _curve_charts(sheet: Sheet, charts: Sequence[str], call: Call, model: TermSt
     headed(sheet, at, f"DROP(TAKE({call('maxima')},,4),1)", maxima, name=name, title=title)
 
 
-def add_tables(book: Book) -> None:
+def add_tables(book: Book) -> list[Block]:
     """The figures behind the models' charts. Each table that can grow has nothing below it."""
+    shown = []
     sheet = book.sheet(
         "One year ahead", "One year ahead", "What each model expects, and its 1-in-200 band", freeze="A7"
     )
@@ -150,20 +151,24 @@ def add_tables(book: Book) -> None:
         ("N6", SPREADS, "spreads_distribution", "Spreads"),
     ):
         body = columns_of(call("distribution"), *looks)
-        headed(sheet, at, body, looks, name=name, title=title)
+        shown.append(headed(sheet, at, body, looks, name=name, title=title))
 
     about = "How near each model comes to the quotes, by maturity"
     sheet = book.sheet("Fit errors", "Fit errors", about)
     errors = ("maturity", "bias", "rmse", "largest", "r_squared")
     for at, call, name in (("B6", VASICEK, "Vasicek"), ("H6", SPREADS, "Spreads")):
-        sheet.labelled(at, call("errors"), "errors", errors, name=f"{name.lower()}_errors", title=name)
+        shown.append(sheet.labelled(at, call("errors"), "errors", errors, name=f"{name.lower()}_errors", title=name))
 
     about = "One-year options on an index of 100 under the GARCH model, in closed form and by simulation"
     sheet = book.sheet("Equity options", "Equity options", about)
     prices = ("strike", "call", "put", "implied_volatility")
-    sheet.labelled("B6", _OPTION("prices"), "prices", prices, name="garch_options", title="Prices")
+    shown.append(sheet.labelled("B6", _OPTION("prices"), "prices", prices, name="garch_options", title="Prices"))
     check = ("strike", "call", "simulated", "std_error", "z")
-    sheet.labelled("G6", _OPTION("check"), "check", check, name="garch_check", title="Closed form beside simulation")
+    shown.append(
+        sheet.labelled(
+            "G6", _OPTION("check"), "check", check, name="garch_check", title="Closed form beside simulation"
+        )
+    )
 
     sheet = book.sheet("Filtered", "Filtered histories", "What each model infers for every date", freeze="A7")
     for at, call, output, columns, title in (
@@ -171,7 +176,8 @@ def add_tables(book: Book) -> None:
         ("G6", VASICEK, "factors", ("date", "x1", "x2"), "Vasicek"),
         ("K6", SPREADS, "factors", ("date", "intensity"), "Spreads"),
     ):
-        sheet.labelled(at, call(output), output, columns, name=f"{title.lower()}_{output}", title=title)
+        shown.append(sheet.labelled(at, call(output), output, columns, name=f"{title.lower()}_{output}", title=title))
+    return shown
 
 
 def add_parameters(book: Book) -> None:

@@ -34,6 +34,9 @@ def add_validation(book: Book) -> None:
         table = sheet.result(at, formula, name=name, formats=PERCENT2, title=f"{risk} SCR by maturity")
         bars, title = [Series("SCR", table["10Y"], table[1])], f"{risk} SCR of a ten-year bond"
         sheet.column_chart(area, title, bars, horizontal=True, labels=True, y_format="0.0%", legend=False)
+        # Names of the first release.
+        book.define(f"{name}.case", f"={table[1]}")
+    book.hidden("validation_b57", "=" + _VASICEK_CASES("estimates"))
     figures = YIELD_MODEL.figures()
     labels = function_of(VASICEK).labels
     places = ",".join(f'"{name}"' for name in ("case", *figures))

@@ -1,5 +1,7 @@
 """The one-page report."""
 
+from dataclasses import replace
+
 from ..kit import AMOUNT, DATE, INPUT_CHECKS, Book, Check, Column, Figure, Series, Sheet, style
 from ..market_data import MarketData
 from .formulas import MATCHING, RATE_TRANSITIONAL, both_regimes, given
@@ -78,8 +80,10 @@ def _checks(sheet: Sheet, market: MarketData) -> None:
     exact = f"AND(largest_gap<={_ROUNDING_BP},alpha_gap<0.0000005)"
     near = f'IF(RIGHT(quotes_source,2)="Qb",largest_gap<={_WITHOUT_QB_BP},{exact})'
     reconciled = f'=IF(eiopa_date=valuation_date,{near},"n/a")'
-    checks = [Check("The current curves and alphas equal EIOPA's, within its rounding", reconciled), *market.checks]
-    checks += INPUT_CHECKS
+    # The first two keep the numbers that they have in the first release.
+    checks = [replace(market.checks[0], name="")]
+    checks += [Check("The current curves and alphas equal EIOPA's, within its rounding", reconciled)]
+    checks += [*market.checks[1:], *INPUT_CHECKS]
     sheet.note("B48:I48", market.caption)
     sheet.note("B49:I51", "=quotes_remark")
     sheet.checks("B53", checks, span=7, title="Checks")

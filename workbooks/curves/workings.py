@@ -57,6 +57,10 @@ def add_curves(book: Book, market: MarketData) -> None:
         "The last liquid forward rate's terms, continuously compounded",
     )
     sheet.labelled("B17", reformed_curve("0", "forwards"), "forwards", columns, name="llfr_terms", title=title)
+    # Names of the first release.
+    book.hidden("extrapolation_e6", "=" + reformed_curve("0", "forwards"))
+    book.define("current_options", "=options_today")
+    book.define("phase_in_options", "=options_2027")
     forwards = [
         Series("Current rules", "=TAKE(DROP(curve_current,1,2),80,1)", "=SEQUENCE(80)"),
         Series("2027", "=TAKE(DROP(curve_2027,1,2),80,1)"),
