@@ -58,6 +58,7 @@ def fill(
     _bridge(sheet)
     carried = 'IF(asset_rates_source="sample",asset_rates_remark,"")'
     sheet.note("B41:M43", f'=TRIM({note}&" {_OTHER_SCR} "&{market.caption[1:]}&" "&{_VA_2027}&" "&{carried})')
+    sheet.canvas.row_points[43] = 2 * style.ROW_POINTS
     sensitivities.show(sheet, "B44")
     sheet.input_status(f"B{_CHECKS_ROW}", span=2)
     listed = [*_checks(market), *checks, INPUT_CHECKS[0], _DATES]
