@@ -52,6 +52,19 @@ def test_the_position_has_the_books_provisions_and_reinsurance(regime, use_va):
     assert not any(word in position["warning"] for word in ("capital_at_risk", "run_off", "ceded", "mitigating"))
 
 
+def test_units_that_the_linked_assets_do_not_cover_are_still_owed():
+    header, *lines = ASSETS
+    portfolio = header.index("portfolio")
+    short = [header, *([row[0], row[1] * (0.9 if row[portfolio] == "linked" else 1), *row[2:]] for row in lines)]
+    position = solvency(short, curves(), 0.0, shocked(assets=short))
+    provisions = position["technical_provisions"] - position["risk_margin"]
+    assert provisions == pytest.approx(life_value("best_estimate"), rel=1e-9)
+    # When shares fall, the insurer is spared the fall of the units that it does not hold.
+    equity = sum(row[1] for row in lines if row[portfolio] == "linked" and row[0] == "equity_type1")
+    covered, uncovered = (losses(assets=each)["unit_linked", "equity_type1"]["gross"] for each in (ASSETS, short))
+    assert covered - uncovered == pytest.approx(0.1 * 0.39 * equity)
+
+
 @pytest.mark.parametrize("use_va", [True, False])
 def test_the_modules_alone_equal_those_of_the_position(use_va):
     options = f"use_va={use_va}"

@@ -72,7 +72,8 @@ def sf_life_book(
     -------
     be_guaranteed [Best estimate of guaranteed benefits; amount],
         be_discretionary [Best estimate of future discretionary benefits; amount]: Of the with-profit policies.
-    be_non_unit [Best estimate of linked business less its units; amount]: Minus the value of its future profits.
+    be_non_unit [Best estimate of linked business less its units; amount]: Minus the value of its future profits, plus
+        any units that the linked assets do not cover.
     be_other [Best estimate of other life business; amount]: Term assurance and annuities.
     recoverable [Reinsurers' share; amount]: Of the best estimate.
     capital_at_risk [Capital at risk; amount]: For the MCR, net of reinsurance.

@@ -43,7 +43,7 @@ class BlockFigures(NamedTuple):
     """What the solvency position needs of a block, beside its losses."""
 
     best_estimates: Mapping[str, float]
-    """By business. That of linked policies is without their units."""
+    """By business. That of linked policies is without the units that linked assets cover."""
     recoverable: float
     capital_at_risk: float
     run_off: Mapping[str, FloatArray]
@@ -92,13 +92,16 @@ def shock_book(
             units = after[assets.linked].sum() / assets.value[assets.linked].sum() if assets.linked.any() else 1.0
             shocks[risk, currency] = Shock(curve=curve, funds=model.fund_values(after), units=units)
     runs, losses = simulate(model, list(shocks.values()), simulation), []
+    # The balance sheet owes the policyholders the linked assets. Units beyond these are owed too.
+    uncovered = max(1 - float(assets.value[assets.linked].sum()) / model.units, 0.0) if model.units else 0.0
     for ((risk, currency), shock), run in zip(shocks.items(), runs, strict=True):
-        losses += [_simulated_loss(risk, currency, valued.simulated[name], value) for name, value in run.items()]
+        rise = uncovered * (float(np.mean(shock.units)) - 1)
+        losses += [_simulated_loss(risk, currency, valued.simulated[name], value, rise) for name, value in run.items()]
         if risk in stresses or shock.curve is not None:
             curve = shock.curve if isinstance(shock.curve, Curve) else model.curve
             losses += _fixed_losses(valued, risk, currency, curve, shock.life, is_selective=risk in selective)
     at_risk |= {name: policies.capital_at_risk(projection) for name, (policies, projection) in valued.fixed.items()}
-    blocks = {name: _figures(valued, name, at_risk[name]) for name in valued.names}
+    blocks = {name: _figures(valued, name, at_risk[name], uncovered) for name in valued.names}
     warnings = (*model.warnings, model.units_doubt(assets), leak_doubt([valued.simulated, *runs]))
     return ShockedBook(blocks, tuple(losses), warnings)
 
@@ -136,10 +139,14 @@ def _market_moves(
     yield "spread", None, moves.spread_move(sheet, regime), None
 
 
-def _simulated_loss(risk: str, currency: str | None, before: BlockValue, after: BlockValue) -> BookLoss:
-    """The units follow their assets in the balance sheet, so linked policies lose just what their profits do."""
+def _simulated_loss(risk: str, currency: str | None, before: BlockValue, after: BlockValue, rise: float) -> BookLoss:
+    """The units follow their assets in the balance sheet, so linked policies lose what their profits do.
+
+    To that comes the ``rise`` of the units that no asset covers, as a share of all units.
+    """
     is_linked = before.block.product == "unit_linked"
-    net = before.pvfp - after.pvfp if is_linked else after.best_estimate - before.best_estimate
+    linked_loss = before.pvfp - after.pvfp + rise * before.block.reserve
+    net = linked_loss if is_linked else after.best_estimate - before.best_estimate
     absorbed, error = (before.discretionary - after.discretionary).mean(), net.std(ddof=1) / np.sqrt(len(net))
     figures = net.mean() + absorbed, absorbed, 0.0, error, leak_share({risk: after})
     return BookLoss(before.block.name, risk, currency, *map(float, figures))
@@ -156,12 +163,12 @@ def _fixed_losses(
         yield BookLoss(name, risk, currency, float(rise[hit].sum()), recovered=float(recovered[hit].sum()))
 
 
-def _figures(valued: ValuedBook, block: str, capital_at_risk: float) -> BlockFigures:
+def _figures(valued: ValuedBook, block: str, capital_at_risk: float, uncovered: float) -> BlockFigures:
     figures = {name: valued.figure(name, block).value for name in ("guaranteed", "discretionary", "reserve")}
     product = valued.simulated[block].block.product if block in valued.simulated else block
     best_estimates = {
         "with_profit": {business: figures[business] for business in ("guaranteed", "discretionary")},
-        "unit_linked": {"linked": figures["guaranteed"] - figures["reserve"]},
+        "unit_linked": {"linked": figures["guaranteed"] - (1 - uncovered) * figures["reserve"]},
     }.get(product, {"other": figures["guaranteed"]})
     recoverable = valued.figure("recoverable", block).value
     return BlockFigures(
