@@ -87,7 +87,10 @@ def test_one_wild_path_in_a_scenario_of_great_weight_is_picked_out():
 
 def test_a_whole_aimed_run_agrees_with_the_exact_loss_on_many_plain_scenarios():
     model = Aimed()
-    run, shocks = lsmc_scr(model, replace(SMALL, scenarios=2**14)), model.scenarios(2**17, 5, 0)
+    run, shocks = (
+        lsmc_scr(model, replace(SMALL, scenarios=2**14, revaluations=1024, revaluation_pairs=12)),
+        model.scenarios(2**17, 5, 0),
+    )
     losses = model.guarantee(shocks) - model.guarantee(np.zeros((1, 30))) - model.exact_value(shocks)
     exact = np.quantile(losses, LEVEL)
     assert run.scr.value == pytest.approx(exact, rel=0.02)

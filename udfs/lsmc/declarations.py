@@ -142,7 +142,7 @@ class ProxyRun(Quantile):
     Parameters
     ----------
     scenarios: How many real-world scenarios the proxy is applied to. With market, half as many give the loss's
-        distribution, and a quarter as many, aimed at its tail, give the SCR.
+        distribution, and a quarter as many, aimed at its tail, give the SCR where the paths' noise is small.
     proxy: An adaptive orthonormal polynomial, a quartic selected by Mallows' Cp, or a GAM.
     fitting_points: How many scenarios it is fitted to.
     fitting_pairs: Antithetic pairs of risk-neutral paths for each fitting point.

@@ -24,6 +24,7 @@ from xlsolv.risk import Interval, expected_shortfall, value_at_risk
 
 _WIDE_MARGIN = 0.05
 _FEW_SCENARIOS = 2**16
+_MOST_AIMED_PAIRS = 12
 _CONFIRMING = 16
 """A scenario that decides the correction is valued again, with so many times the pairs in each half."""
 _NARROWER = 0.7
@@ -141,7 +142,9 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
         proxy = fit_value_proxy(model, fitting, settings.proxy)
         losses = loss_of(proxy(scenarios))
     with progress.stage(0.75, 1.0, "Revaluing scenarios near the quantile"):
-        if model.dimension:
+        pairs = _revaluation_sizes(model, settings, fitting, losses)[1]
+        # Aiming needs many revaluations, and so few pairs in each. With few it is less exact than the plain way.
+        if model.dimension and (pairs <= _MOST_AIMED_PAIRS or not model.regressors):
             tail = _aimed_tail(proxy, settings, loss_of, fitting, losses)
         else:
             tail = _plain_tail(model, settings, loss_of, fitting, scenarios, losses)
