@@ -36,7 +36,9 @@ def test_a_small_book_of_ones_own(tmp_path):
     file.write_text("\n".join(",".join(map(str, row)) for row in rows))
     outcome = run_workbook(TEMPLATE, out, settings={"portfolio": str(file), "method": "simulation", "paths": "20000"})
     assert outcome.ok, outcome.failures
-    assert "illustrative matrix" in str(outcome.warnings)
+    assert "illustrative matrix" not in str(outcome.warnings)  # Every row has its own PD.
     assert [row[0] for row in named_values(out)["by_name"]] == ["name", "a", "b"]
     expected = summary("CREDIT_VAR", rows, None, options="method=simulation; paths=20000")
     assert named_values(out)["portfolio_es"] == pytest.approx(expected["es"])
+    file.write_text("name,exposure,rating,lgd,rho\na,100,BB,0.5,0.2\nb,70,BBB,0.4,0.2")
+    assert "illustrative matrix" in str(run_workbook(TEMPLATE, out, settings={"portfolio": str(file)}).warnings)
