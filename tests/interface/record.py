@@ -22,7 +22,8 @@ RELEASED = Path(__file__).with_name("released.json")
 PACKAGES = (
     "xlsolv", "xlsolv.credit", "xlsolv.curves", "xlsolv.esg", "xlsolv.excel", "xlsolv.excel.headless",
     "xlsolv.forecast", "xlsolv.inputs", "xlsolv.lsmc", "xlsolv.lsmc.proxies", "xlsolv.ltg", "xlsolv.models",
-    "xlsolv.risk", "xlsolv.standard_formula", "xlsolv.real_world", "xlsolv.sample_insurer",
+    "xlsolv.risk", "xlsolv.standard_formula", "xlsolv.real_world", "xlsolv.sample_insurer", "xlsolv.balance_sheet",
+    "xlsolv.functions", "xlsolv.headless", "xlsolv.internal_model", "xlsolv.life", "xlsolv.proxies",
 )  # fmt: skip
 
 

@@ -42,7 +42,8 @@ def test_it_shows_no_sample_and_no_error_and_says_what_is_missing(pair, tmp_path
 def test_filled_with_the_samples_figures_it_gives_the_samples_results(pair, tmp_path):
     sample, settings = named_values(pair[0]), {}
     for name, _, _, kind in sample["input_groups"][1:]:
-        if kind != "setting" and sample[f"{name}.status"] != "Empty" and (value := sample[name]) not in (None, ""):
+        is_given = kind != "setting" and sample[f"{name}.status"] not in ("Empty", "Not used")
+        if is_given and (value := sample[name]) not in (None, ""):
             settings[name] = _as_file(name, pair[0], tmp_path) if isinstance(value, list) else value
     fed, filled = (run_workbook(path, tmp_path / f"{n}.xlsm", settings=settings) for n, path in enumerate(pair))
     assert filled.failures == []

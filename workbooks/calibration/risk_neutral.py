@@ -13,7 +13,7 @@ _PERCENTILES = ("p0.5", "p5", "p50", "p95", "p99.5")
 
 
 def add_risk_neutral(book: Book, market: MarketData) -> None:
-    book.define("esg_curve", "=" + market.fitted_curve())
+    book.hidden("esg_curve", "=" + market.fitted_curve())
     book.define("esg_market", "=" + _FIT("summary"))
     _add_fit(book, market)
     _add_fans(book)

@@ -5,6 +5,7 @@ All of them start empty, so that one which is set to its usual value counts as s
 
 from dataclasses import replace
 
+from xlsolv.headless.blank import SAMPLE_COPY, WITH_SAMPLE
 from xlsolv.internal_model import Economy
 
 from .. import calibration_samples, kit
@@ -62,7 +63,7 @@ def _fit(model: str, output: str) -> str:
         "cir": ("short_rates", f'CIR_CALIBRATE({{}},,"{output}",cir_options)'),
         "garch": ("equity_prices", f'HN_GARCH_CALIBRATE({{}},rate_of_history,"{output}")'),
     }[model]
-    return f"IF({_filled(history)},{call.format(history)},{call.format(f'sample_{history}')})"
+    return f"IF({_filled(history)},{call.format(history)},{call.format(f'{SAMPLE_COPY}_{history}')})"
 
 
 def _filled(table: str) -> str:
@@ -149,10 +150,10 @@ def _add_history(book: Book) -> None:
             sample_place,
             [replace(each, header=each.header.capitalize()) for each in (date, column)],
             rows[1:],
-            name=f"sample_{name}",
+            name=f"{SAMPLE_COPY}_{name}",
             title="Simulated sample",
         )
         # Programs written against the release read these columns by name.
         own["date"], own[column.header]
-        state = f'IF({_filled(name)},"Yours","Sample")'
+        state = f'IF({_filled(name)},"Yours",IF({WITH_SAMPLE},"Sample","Empty"))'
         book.track("History", Source(name, label=f"{title} (CIR and GARCH)", history=True, used=_FITTED, state=state))

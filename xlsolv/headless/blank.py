@@ -14,9 +14,10 @@ from xlsolv.headless.files import charts
 from xlsolv.headless.files.workbook import Reference, Workbook
 from xlsolv.headless.findings import Failure
 from xlsolv.headless.recalculation import recalculate
+from xlsolv.inputs import ErrorCell
 
 GROUPS, SAMPLE_COPY, WITH_SAMPLE = "input_groups", "sample_copy", "with_sample"
-"""Defined names."""
+"""Defined names. Any range whose name begins with ``sample_copy`` is emptied with the inputs."""
 INVENTED, MARKET, SETTING = "invented", "market", "setting"
 """The kinds of input."""
 MISSING, STATUS_SHEET = "Missing", "Input status"
@@ -28,21 +29,25 @@ def remove_sample(book: Workbook) -> None:
     if switch is None:
         raise InputError(f"'{book.name}' does not say which of its inputs are samples. Copy it without --blank.")
     names = Calculation(book)
-    copy, *inputs = (
-        Target(book, name, *cells, book.defined_name(name, None))
-        for name in (SAMPLE_COPY, *_data_inputs(names))
-        if isinstance(cells := names.find(name), Reference)
+    copies, inputs = (
+        [
+            Target(book, name, *cells, book.defined_name(name, None))
+            for name in listed
+            if isinstance(cells := names.find(name), Reference)
+        ]
+        for listed in ([each.name for each in book.names if each.name.startswith(SAMPLE_COPY)], _data_inputs(names))
     )
     for target in inputs:
         _clear(target)
-    for position in list(filter(copy.area.holds, copy.sheet.cells)):
-        put(copy, position, None)
+    for copy in copies:
+        for position in list(filter(copy.area.holds, copy.sheet.cells)):
+            put(copy, position, None)
     book.redefine(switch, "FALSE")
     calculation = recalculate(book)
     # What cannot be calculated yet is shown empty. Excel calculates it when its inputs are entered.
     for task in calculation.tasks:
-        if task.fault and task.area:
-            for position in task.area.positions():
+        for position in task.area.positions() if task.area else ():
+            if task.fault or isinstance(task.sheet.value(position), ErrorCell):
                 task.sheet.set_result(position, "")
     charts.refresh_caches(book.package, lambda _: [])
 

@@ -62,13 +62,18 @@ class CapitalRun:
     proxy_losses: FloatArray
     proxy_scr: Estimate
     """The quantile of the proxy's loss, with the standard error from the number of scenarios."""
-    revalued: FloatArray
-    """The scenarios of ``revaluation``."""
     revaluation: Revaluation
     correction: Estimate
     """From the proxy's SCR to the SCR. It removes the fitting error, and leaves its own."""
     scr: Interval
     es: Estimate
+    aimed: FloatArray | None = None
+    """The scenarios of ``revaluation``, if they were aimed at the tail and so are not among ``scenarios``."""
+
+    @property
+    def revalued(self) -> FloatArray:
+        """The scenarios of ``revaluation``."""
+        return self.scenarios[self.revaluation.sample.index] if self.aimed is None else self.aimed
 
     @property
     def proxy_error(self) -> float:
@@ -115,8 +120,8 @@ class _Tail:
 
     by_proxy: tuple[Estimate, Estimate]
     corrections: tuple[Estimate, Estimate]
-    revalued: FloatArray
     revaluation: Revaluation
+    aimed: FloatArray | None = None
 
 
 _NO_CORRECTIONS = Estimate(0.0, 0.0), Estimate(0.0, 0.0)
@@ -160,12 +165,12 @@ def lsmc_scr(model: RiskModel, settings: Settings | None = None) -> CapitalRun:
         scenarios=scenarios,
         proxy_losses=losses,
         proxy_scr=proxy_scr,
-        revalued=tail.revalued,
         revaluation=tail.revaluation,
         correction=correction,
         scr=scr,
         # Where noise dwarfs the tail, the two corrections could cross.
         es=Estimate(max(es.value, scr.value), es.std_error),
+        aimed=tail.aimed,
     )
 
 
@@ -184,7 +189,7 @@ def _plain_tail(
     by_proxy, corrections = tail_measures(losses.reshape(REPLICATES, -1), level), _NO_CORRECTIONS
     if model.regressors:
         corrections = revaluation.corrections(by_proxy[0].value, smoothing_width(losses, level), level)
-    return _Tail(by_proxy, corrections, scenarios[sample.index], revaluation)
+    return _Tail(by_proxy, corrections, revaluation)
 
 
 def _aimed_tail(
@@ -222,7 +227,7 @@ def _aimed_tail(
     corrections = _NO_CORRECTIONS
     if model.regressors:
         corrections = jackknife_corrections(sample.weight, proxy_loss - quantile, nested - quantile, width, level)
-    return _Tail(by_proxy, corrections, revalued, revaluation)
+    return _Tail(by_proxy, corrections, revaluation, revalued)
 
 
 def _share_of(settings: Settings, divisor: int) -> int:

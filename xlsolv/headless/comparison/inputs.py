@@ -134,7 +134,7 @@ def _target(book: Workbook, calculation: Calculation, key: str) -> Target | None
 
 def _targets(book: Workbook) -> dict[str, Target]:
     plain = (name for name in book.names if not (name.hidden or name.name.startswith("_") or "(" in name.formula))
-    plain = (name for name in plain if name.name not in (GROUPS, SAMPLE_COPY))
+    plain = (name for name in plain if name.name != GROUPS and not name.name.startswith(SAMPLE_COPY))
     keys = [f"{name.sheet.name}!{name.name}" if name.sheet else name.name for name in plain]
     calculation, found = Calculation(book), {}
     for key in (*keys, *(table.name for table in book.tables)):
