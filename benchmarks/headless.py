@@ -11,10 +11,12 @@ from pathlib import Path
 import xlsxwriter
 
 from benchmarks.harness import best_time, reference_dir, show
+from benchmarks.life_cases import CURVE
 from xlsolv.headless import named_values, run_workbook
 from xlsolv.headless.engine.calculation import Calculation
 from xlsolv.headless.files.workbook import Workbook
 from xlsolv.headless.templates import find_template
+from xlsolv.sample_insurer import sample_insurer
 
 # Column A holds different texts, B different numbers, C ascending numbers and D twenty classes.
 FILLED_DOWN = [
@@ -74,6 +76,20 @@ def solvency_time(folder: Path, lines: int, *, sensitivities: bool = False) -> f
     return cpu_time(lambda: run_workbook(template, folder, settings=settings))
 
 
+def insurer_time(folder: Path, **settings: object) -> tuple[float, float]:
+    """Seconds on the clock and of the processor for the template, with no long calculation stored."""
+    os.environ["XLSOLV_STORE"], start = tempfile.mkdtemp(dir=folder), time.perf_counter()
+    processor = cpu_time(lambda: run_workbook(find_template("insurer").path, folder, settings=settings))
+    return time.perf_counter() - start, processor
+
+
+def insurer_with_a_long_list(folder: Path) -> tuple[float, float]:
+    """The standard formula alone, its life book included, on 50,000 lines of the sample insurer."""
+    with (folder / "holdings.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(sample_insurer(CURVE, 50_000).tables()["assets"])
+    return insurer_time(folder, assets=folder / "holdings.csv", use_internal_model=False, usual_sensitivities=False)
+
+
 def feeding_time(folder: Path, rows: int) -> float:
     """Seconds to feed a table of three columns, spill a copy of it and write the file."""
     with xlsxwriter.Workbook(folder / "book.xlsx") as book:
@@ -105,6 +121,9 @@ if __name__ == "__main__":
         show("  ratio to 5,000 rows", large / small, "x", at_most=13)
         show("solvency with 50,000 asset lines, CPU", solvency_time(Path(scratch), 50_000), "s", at_most=10)
         show("  with the usual sensitivities", solvency_time(Path(scratch), 50_000, sensitivities=True), "s")
+        show("insurer, whole", insurer_time(Path(scratch))[0], "s", at_most=60)
+        clock, processor = insurer_with_a_long_list(Path(scratch))
+        show(f"  its standard formula with 50,000 asset lines (CPU {processor:.1f} s)", clock, "s", at_most=10)
         for formula in FILLED_DOWN:
             label = f"50,000 rows of {formula.format(i=2, n=50_000).removeprefix('_xlfn.')}, CPU"
             show(label, filled_down_time(Path(scratch), formula, 50_000), "s", at_most=10)

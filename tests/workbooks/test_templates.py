@@ -47,7 +47,9 @@ def test_it_runs_to_the_values_that_it_shows(name, tmp_path):
     outcome = run_workbook(path, tmp_path)
     assert outcome.failures == []
     assert outcome.headlines
-    assert [warning.partition(": ")[2][:28] for warning in outcome.warnings] == ["The figures are the sample's"]
+    # The calibrations warn, rightly, that the sample's histories are short.
+    warnings = [text for text in outcome.warnings if not (name == "calibration" and "_CALIBRATE: " in text)]
+    assert [warning.partition(": ")[2][:28] for warning in warnings] == ["The figures are the sample's"]
     fresh, shipped = Workbook.open(outcome.output), Workbook.open(path)
     # The output has the audit sheet too, which the lists of parts, sheets and styles take in.
     assert_same_values(fresh.sheets[:-1], shipped.sheets, name)
