@@ -140,9 +140,9 @@ def test_what_rests_on_the_network_alone_says_so():
     for model, warns in (("network", True), ("boosted", True), ("blend", False)):
         assert ("several times the MSE" in forecast("warning", regressors=SPREAD, options=f"model={model}")) is warns
     path = keep(WHOLE_REGRESSORS, "credit_spread")
-    assert "with the seed" in forecast("warning", regressors=path, options="paths=given")
+    assert "Another seed can give" in forecast("warning", regressors=path, options="paths=given")
     warning = xlsolv.call("VA_DYNAMIC", HISTORY, SPREAD, [["credit_spread", 5]], 1, "warning", f"{TINY}; spreads=none")
-    assert "with the seed" in warning
+    assert "Another seed can give" in warning
     assert "changes no VA" not in warning
 
 

@@ -40,7 +40,8 @@ def sample():
 @pytest.fixture(scope="module")
 def mixed(sample, tmp_path_factory):
     folder = tmp_path_factory.mktemp("composite")
-    settings = composite.settings(sample, folder) | {"transitional_deduction": "0"}
+    dates = dict.fromkeys(("assets_date", "liabilities_date", "figures_date"), "2025-12-31")
+    settings = composite.settings(sample, folder) | dates | {"transitional_deduction": "0"}
     outcome = run_workbook(TEMPLATE, folder / "out.xlsm", settings=settings)
     assert outcome.ok, outcome.failures
     # The composite is the sample with more business, and nothing else deserves a warning.
