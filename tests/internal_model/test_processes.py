@@ -97,5 +97,6 @@ def test_a_cluster_gives_the_same_bits_even_if_a_worker_is_killed(tmp_path, monk
         )
         assert killed
         assert victim.pid != victim_pid
-        assert blocks_done[survivor.worker_address] > 20
+        # The restarted worker takes a share that varies, and the whole insurer has fewer blocks.
+        assert blocks_done[survivor.worker_address] > (5 if whole_insurer else 20)
     assert on_cluster == local

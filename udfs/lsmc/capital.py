@@ -11,6 +11,7 @@ from xlsolv.standard_formula import aggregate
 
 from ..proxies.declarations import PROXY_COLUMNS
 from ..risk.measures import interval_figures
+from ..standard_formula.examples import ASSETS
 from . import tables
 from .arguments import shock_columns
 from .declarations import CATEGORY, ROWS, TRAILING, ModelInputs, Projection, ProxyRun
@@ -32,6 +33,7 @@ _STATIC_VA = Missing("the VA is not dynamic. Add the option dynamic_va=TRUE.")
     heavy=True,
     trailing=TRAILING,
     example=(None, None, None, "summary", QUICK),
+    warm_up=({"curve": [["maturity", "spot"], [5, 0.025], [20, 0.03]], "assets": ASSETS},),
     shared=ROWS | {"proxy": PROXY_COLUMNS},
 )
 def lsmc_scr(inputs: ModelInputs, *, sizes: ProxyRun, projection: Projection, insurer: InsurerOptions) -> Result:

@@ -109,8 +109,8 @@ class WorksheetFunction:
     heavy: bool | Callable[[Mapping[str, Any]], bool]
     volatile: bool
     example: Example
-    warm_up: tuple[str, ...]
-    """Options under which the example reaches kernels that it otherwise leaves uncompiled."""
+    warm_up: tuple[Mapping[str, Any], ...]
+    """Arguments by name, with which the example reaches kernels that it otherwise leaves uncompiled."""
 
     @cached_property
     def options(self) -> tuple[Parameter, ...]:
@@ -172,7 +172,7 @@ def worksheet_function(
     heavy: bool | Callable[[Mapping[str, Any]], bool] = False,
     volatile: bool = False,
     trailing: tuple[str, ...] = (),
-    warm_up: tuple[str, ...] = (),
+    warm_up: tuple[str | Mapping[str, Any], ...] = (),
     shared: Mapping[str, str] | None = None,
 ) -> Callable[[Callable[..., Result]], WorksheetFunction]:
     """Declare a worksheet function, named as the Python function in capitals.
@@ -188,7 +188,8 @@ def worksheet_function(
     ``default`` is the default output (else the first table, else the summary). ``heavy`` may be a test of the
     cleaned arguments and options. A ``volatile`` function, such as one that writes a file, is never memoised.
     ``trailing`` names the last arguments, to stand after ``options``: the only place for one added later.
-    The installer compiles kernels by running the example, and again with each text of ``warm_up`` as its options.
+    The installer compiles kernels by running the example, and again with each item of ``warm_up``: a text as its
+    options, or arguments by name.
     """
 
     def declare(function: Callable[..., Result]) -> WorksheetFunction:
@@ -228,7 +229,7 @@ def worksheet_function(
             heavy=heavy,
             volatile=volatile,
             example=example,
-            warm_up=warm_up,
+            warm_up=tuple({"options": item} if isinstance(item, str) else item for item in warm_up),
         )
         _check(declaration)
         return declaration

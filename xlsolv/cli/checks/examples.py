@@ -22,7 +22,7 @@ def _examples() -> Finding:
             try:
                 names = [argument.name for argument in function.arguments]
                 example = dict(zip(names, function.example_arguments(Path(scratch)), strict=False))
-                for cells in (example, *(example | {"options": options} for options in function.warm_up)):
+                for cells in (example, *({**example, **changed} for changed in function.warm_up)):
                     # Past the store: a stored result would compile nothing, and an example is no run of the user's.
                     compute(prepare(name, [cells.get(argument) for argument in names], folder=Path(scratch)))
             except NotAvailableError:
